@@ -34,7 +34,7 @@ class Graph:
     The first layer is the one that the adapted loss, the baselines and ρ̄ use.
     """
 
-    indptr: NDArray[np.int64]
+    indptr: NDArray[np.int32]
     indices: NDArray[np.int32]
     weights: Floats  # transition probabilities: a row sums to 1, or to 0 for a sink
     strength: Floats  # each row's sum in the input; weights × strength is the input again
@@ -64,7 +64,7 @@ class Graph:
         weights = np.repeat(np.where(strength > 0, strength, 1), np.diff(matrix.indptr))
         np.divide(matrix.data, weights, out=weights)
         return cls(
-            indptr=matrix.indptr.astype(np.int64),
+            indptr=np.require(matrix.indptr, np.int32, ["C", "W"]),
             indices=np.require(matrix.indices, np.int32, ["C", "W"]),
             weights=weights,
             strength=strength,
@@ -91,4 +91,4 @@ class Graph:
     def matrix(self, weights: Floats) -> sp.csr_array:
         """These edges with the given weights. It shares memory with both: copy before editing."""
         shape = (self.node_count, self.node_count)
-        return sp.csr_array((weights, self.indices, self.indptr.astype(np.int32)), shape=shape)
+        return sp.csr_array((weights, self.indices, self.indptr), shape=shape)

@@ -1,0 +1,76 @@
+"""One row's feasible weights: they sum to 1, and each stays in a box around its original."""
+
+import numpy as np
+from numpy import ndarray
+
+from fairpagerank.kernels.jit import inlined
+
+
+@inlined
+def lowest(original: float, delta: float, epsilon: float) -> float:
+    return max(0.0, (1.0 - delta) * original - epsilon)
+
+
+@inlined
+def highest(original: float, delta: float, epsilon: float) -> float:
+    """Not capped at 1, which the sum implies. An edge of weight zero stays zero."""
+    return (1.0 + delta) * original + epsilon if original > 0.0 else 0.0
+
+
+@inlined
+def project_row(
+    first: int,
+    end: int,
+    original: ndarray,
+    delta: float,
+    epsilon: float,
+    weights: ndarray,
+    is_free: ndarray,
+) -> int:
+    """Move `weights[first:end]` to the nearest feasible point, and count the unclipped edges.
+
+    That point is clip(weights − shift). The sum is piecewise linear in the shift, so Newton's
+    method, kept inside a bracket, finds it exactly in a few passes and without sorting.
+    """
+    total = 0.0
+    for edge in range(first, end):
+        total += weights[edge]
+    shift = (total - 1.0) / (end - first)
+    below, above = -np.inf, np.inf
+    expected_low, expected_free = -1, -1
+    stride = 1.0 / (end - first)
+    while True:
+        excess, low, free = -1.0, 0, 0
+        for edge in range(first, end):
+            floor = lowest(original[edge], delta, epsilon)
+            ceiling = highest(original[edge], delta, epsilon)
+            wanted = weights[edge] - shift
+            excess += min(max(wanted, floor), ceiling)
+            low += wanted <= floor
+            free += (wanted > floor) & (wanted < ceiling)
+        # A Newton step that lands on the piece that it assumed is exact.
+        if abs(excess) <= 1e-14 or (low == expected_low and free == expected_free):
+            break
+        below, above = (shift, above) if excess > 0.0 else (below, shift)
+        guess = shift + excess / free if free else np.inf
+        expected_low, expected_free = low, free
+        if guess == shift:
+            break
+        if not below < guess < above:
+            expected_free = -1
+            stride *= 4.0
+            guess = 0.5 * (below + above)
+            if abs(guess) == np.inf:  # fast math folds np.isfinite to True
+                guess = shift + np.copysign(stride + 0.5 * abs(shift), excess)
+            if not below < guess < above:
+                break
+        shift = guess
+    # A large shift leaves rounding error in the sum; the free edges absorb it.
+    leftover = excess / free if free else 0.0
+    for edge in range(first, end):
+        floor = lowest(original[edge], delta, epsilon)
+        ceiling = highest(original[edge], delta, epsilon)
+        wanted = weights[edge] - shift
+        is_free[edge] = inside = (wanted > floor) & (wanted < ceiling)
+        weights[edge] = min(max(wanted - inside * leftover, floor), ceiling)
+    return free

@@ -1,0 +1,78 @@
+"""The feasible weights that favour the most valuable targets: policy iteration's greedy step."""
+
+import numpy as np
+from numpy import ndarray
+
+from fairpagerank.kernels.box import highest, lowest
+from fairpagerank.kernels.jit import inlined, kernel
+
+
+@kernel
+def favour_best(
+    block: int,
+    first: int,
+    end: int,
+    indptr: ndarray,
+    indices: ndarray,
+    original: ndarray,
+    delta: ndarray,
+    epsilon: ndarray,
+    movable: ndarray,
+    values: ndarray,
+    weights: ndarray,
+    expected: ndarray,
+    heaps: ndarray,
+) -> None:
+    """Start each edge at its lower bound, and hand out the rest in order of falling value.
+
+    `expected` gets each row's weighted mean value, the highest that any feasible row has.
+    """
+    heap = heaps[block]
+    for row in range(np.uint64(first), np.uint64(end)):
+        start, stop = indptr[row], indptr[row + np.uint64(1)]
+        mean, spare, best, best_edge = 0.0, 1.0, -np.inf, start
+        for edge in range(start, stop):
+            value = values[indices[edge]]
+            weight = lowest(original[edge], delta[row], epsilon[row])
+            weights[edge] = weight = weight if movable[row] else original[edge]
+            mean += weight * value
+            spare -= weight
+            if value > best:
+                best, best_edge = value, edge
+        if not movable[row]:
+            expected[row] = mean
+        elif spare <= highest(original[best_edge], delta[row], epsilon[row]) - weights[best_edge]:
+            weights[best_edge] += spare
+            expected[row] = mean + spare * best
+        else:
+            size = np.int64(stop - start)
+            for place in range(size):
+                heap[place, 0], heap[place, 1] = values[indices[start + place]], start + place
+            for place in range(size // 2 - 1, -1, -1):
+                _sift_down(heap, place, size)
+            while spare > 0.0 and size > 0:
+                edge = np.uint32(heap[0, 1])
+                room = highest(original[edge], delta[row], epsilon[row]) - weights[edge]
+                given = min(spare, room)
+                weights[edge] += given
+                mean += given * heap[0, 0]
+                spare -= given
+                size -= 1
+                heap[0, 0], heap[0, 1] = heap[size, 0], heap[size, 1]
+                _sift_down(heap, 0, size)
+            expected[row] = mean
+
+
+@inlined
+def _sift_down(heap: ndarray, place: int, size: int) -> None:
+    """Restore a max-heap of (value, edge) pairs; `heapq` would allocate a list for each row."""
+    value, edge = heap[place, 0], heap[place, 1]
+    while 2 * place + 1 < size:
+        child = 2 * place + 1
+        if child + 1 < size and heap[child + 1, 0] > heap[child, 0]:
+            child += 1
+        if heap[child, 0] <= value:
+            break
+        heap[place, 0], heap[place, 1] = heap[child, 0], heap[child, 1]
+        place = child
+    heap[place, 0], heap[place, 1] = value, edge

@@ -1,0 +1,37 @@
+"""What the four baselines share: each node's out-weight, split by the target's group."""
+
+import numpy as np
+
+from fairpagerank.graph import Floats
+from fairpagerank.problem import Problem
+
+
+class GroupMass:
+    """Sums one number an edge into a nodes × groups table, for the graph's first layer."""
+
+    def __init__(self, problem: Problem, amounts: Floats) -> None:
+        graph, layer = problem.graph, problem.graph.layers[0]
+        shape = (graph.node_count, len(layer.groups))
+        self.targets = problem.targets[: shape[1]]
+        self._amounts = amounts
+        self._cell = graph.sources().astype(np.int64) * shape[1] + layer.group_of[graph.indices]
+        self.table = np.bincount(self._cell, amounts, shape[0] * shape[1]).reshape(shape)
+
+    def share_out(self, wanted: Floats) -> Floats:
+        """Edge weights that give each cell the mass `wanted`, in proportion to the amounts."""
+        total = self.table.ravel()[self._cell]
+        part = np.divide(self._amounts, total, out=np.zeros(len(total)), where=total > 0)
+        return part * wanted.ravel()[self._cell]
+
+    def targets_where_linked(self) -> Floats:
+        return np.where(self.table > 0, self.targets, 0.0)
+
+
+def fair_rows(problem: Problem, amounts: Floats) -> Floats:
+    """Each node splits its weight among the groups that it links to, as their targets do."""
+    mass = GroupMass(problem, amounts)
+    wanted = mass.targets_where_linked()
+    # A node that links only to groups with a target of 0 keeps its own split.
+    wanted = np.where(wanted.any(axis=1, keepdims=True), wanted, mass.table)
+    total = wanted.sum(axis=1, keepdims=True)
+    return mass.share_out(wanted / np.where(total > 0, total, 1))

@@ -1,0 +1,9 @@
+"""FairWalk (Rahman et al., 2019), with the groups weighted by their targets."""
+
+from fairpagerank.methods.by_group import fair_rows
+from fairpagerank.problem import Problem
+from fairpagerank.solution import Solution, Stop
+
+
+def solve(problem: Problem) -> Solution:
+    return Solution(fair_rows(problem, problem.graph.weights), Stop.CLOSED_FORM)

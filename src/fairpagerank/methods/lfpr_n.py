@@ -1,0 +1,12 @@
+"""LFPR_N (Tsioutsiouliklis et al., 2021): every node gives each group exactly its target."""
+
+from fairpagerank.methods.by_group import GroupMass
+from fairpagerank.problem import Problem
+from fairpagerank.solution import Solution, Stop
+
+
+def solve(problem: Problem) -> Solution:
+    """Over the node's edges into the group or, having none, over the whole group."""
+    mass = GroupMass(problem, problem.graph.weights)
+    on_edges = mass.targets_where_linked()
+    return Solution(mass.share_out(on_edges), Stop.CLOSED_FORM, spread=mass.targets - on_edges)

@@ -1,0 +1,104 @@
+"""A proven lower bound on the loss, by fully corrective Frank–Wolfe over the reachable shares.
+
+Distances are √loss. Each direction that is probed proves a distance that no weights can beat,
+and yields a corner; the nearest mix of the corners is a distance that some weights reach.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from fairpagerank.graph import Floats
+from fairpagerank.kernels.threads import serial_blas
+from fairpagerank.messages import progress
+from fairpagerank.problem import Problem
+from fairpagerank.solver.corners import Corners
+from fairpagerank.walk import COUNT
+
+# How far below the best reachable loss the bound may stay.
+LOSS_GAP = 5e-9
+
+
+class Floor:
+    """The distance that no weights can beat. It is 0, which needs no proof, until tightened.
+
+    With several restart vectors each may choose its own weights, so it may not be reached.
+    """
+
+    def __init__(self, problem: Problem, tolerance: float = 1e-3) -> None:
+        self.problem, self.tolerance, self.distance = problem, tolerance, 0.0
+        self._tried = False
+        self._open: _Bracket | None = None
+
+    def tighten(self, hint: Floats | None = None) -> bool:
+        """True if the floor rose. `hint` is a miss near the best one; many groups need it."""
+        before = self.distance
+        if not self._tried:
+            self._tried, losses = True, []
+            for restart in self.problem.restarts.T:
+                one = replace(self.problem, restarts=restart[:, None].copy())
+                bracket = _Bracket(one, self.tolerance)
+                bracket.narrow(probes=60 + len(one.targets))
+                losses.append(bracket.proven**2)
+            self.distance = float(np.sqrt(np.mean(losses)))
+            self._open = bracket if len(losses) == 1 else None
+        if self._open and not self._open.is_narrow and hint is not None:
+            self._open.probe(hint[0], self._open.wanted_width / 4)
+            self.distance = self._open.proven
+        return self.distance > before + self.tolerance / 100
+
+
+@serial_blas()
+def loss_bound(problem: Problem) -> float:
+    """No feasible weights have a lower loss."""
+    floor = Floor(problem)
+    floor.tighten()
+    return floor.distance**2
+
+
+class _Bracket:
+    """The best distance of a problem with one restart vector lies from `proven` to `reached`."""
+
+    def __init__(self, problem: Problem, tolerance: float) -> None:
+        self.problem, self.tolerance, self.proven = problem, tolerance, 0.0
+        self._corners = Corners(problem)
+        self._misses = self._miss_of(problem.graph.weights)  # a row for each corner in the mix
+        self._nearest = self._misses[0]
+
+    @property
+    def reached(self) -> float:
+        return float(np.linalg.norm(self._nearest))
+
+    @property
+    def wanted_width(self) -> float:
+        return min(self.tolerance / 10, LOSS_GAP / max(self.reached + self.proven, LOSS_GAP))
+
+    @property
+    def is_narrow(self) -> bool:
+        return self.reached - self.proven <= max(self.wanted_width, 2e-9)
+
+    def narrow(self, probes: int) -> None:
+        for _ in range(probes):
+            if self.is_narrow:
+                return
+            progress.info("Bounding the loss: %.6g to %.6g", self.proven**2, self.reached**2)
+            # Until something is proven the target may be inside, and rough corners show that.
+            gap = (self.reached - self.proven) / (30 if self.proven else 1)
+            self.probe(self._nearest, max(gap, self.wanted_width / 4))
+
+    def probe(self, direction: Floats, gap: float) -> None:
+        """Prove what can be proven along `direction`, to within `gap`."""
+        from scipy.optimize import nnls  # slow to import, and reachable targets never need it
+        COUNT['probe']=COUNT.get('probe',0)+1
+
+        rewards = -self.problem.scale * direction / np.linalg.norm(direction)
+        weights, ceiling = self._corners.furthest(rewards, gap)
+        self.proven = max(self.proven, float(rewards @ self.problem.targets - ceiling))
+        misses = np.vstack([self._misses, self._miss_of(weights)])
+        # Rescaled to sum to 1, this solution is the mix that lies nearest to the target.
+        system = np.vstack([misses.T / self.reached, np.ones(len(misses))])
+        mix = nnls(system, np.eye(len(system))[-1], maxiter=100 * len(misses))[0]
+        self._misses, self._nearest = misses[mix > 0], mix @ misses / mix.sum()
+
+    def _miss_of(self, weights: Floats) -> Floats:
+        return self.problem.miss(self.problem.shares(self._corners.walk.scores(weights, 1e-8)))

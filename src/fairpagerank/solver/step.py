@@ -1,0 +1,164 @@
+"""One step of least change: linearise the shares, and solve that problem exactly in its dual.
+
+With a price y on each entry of the miss, the cheapest weights are one projection away. The prices
+solve miss(y) = ψ'(‖y‖) · y / ‖y‖, where ψ' is the distance aimed at, bent to keep ‖y‖ in a range.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from fairpagerank.graph import Floats
+from fairpagerank.kernels.steps import projected_step, step_response
+from fairpagerank.kernels.threads import over_blocks
+from fairpagerank.walk import Walk, COUNT
+
+_MAX_TRIALS = 30
+
+
+@dataclass(frozen=True)
+class Aim:
+    """Reach `distance`, unless the price ‖y‖ for that lies outside `cheapest` to `dearest`."""
+
+    distance: float
+    cheapest: float
+    dearest: float
+    stiffness: float
+
+    def at(self, price: float) -> tuple[float, float, float]:
+        """ψ and its first two derivatives."""
+        if price < self.cheapest:
+            slope = self.distance / self.cheapest
+            return slope * (price**2 + self.cheapest**2) / 2, slope * price, slope
+        over = max(0.0, price - self.dearest)
+        return (
+            self.distance * price + self.stiffness * over**2 / 2,
+            self.distance + self.stiffness * over,
+            self.stiffness * (over > 0),
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class Trial:
+    prices: Floats
+    miss: Floats  # as the linear model predicts it
+    change: float  # squared distance from the original weights
+    move: float  # squared distance from the current weights
+    dual: float
+    slope: Floats  # of the dual
+
+
+class Stepper:
+    """Solves linearised problems. `weights` holds those of the last trial."""
+
+    def __init__(self, walk: Walk) -> None:
+        problem, graph = walk.problem, walk.problem.graph
+        self.walk, self.problem = walk, problem
+        self.weights = graph.weights.copy()
+        self._is_free = np.zeros(graph.edge_count, np.uint8)
+        self._free_count = np.zeros(graph.node_count, np.int32)
+        self._inflows = np.empty((walk.blocks, *problem.restarts.shape))
+        self._scores, self._error = np.empty(0), np.inf
+        self._inside = problem.members.T.toarray(order="C")
+        # Nodes × sets: the visits to each set on a walk from each node.
+        self._visits = self._inside.copy()
+        self._first_layer = np.arange(len(problem.targets)) < len(graph.layers[0].groups)
+
+    def linearise(self, weights: Floats, scores: Floats, error: float) -> None:
+        if scores is self._scores and error >= self._error:
+            return
+        self._current, self._scores, self._error = weights, scores, error
+        self._shares = self.problem.shares(scores)
+        self.walk.refine_values(weights, self._inside, self._visits, error)
+
+    def unclipped_effect(self, direction: Floats) -> float:
+        """How far a unit price would move the miss along `direction` if no edge met a bound."""
+        graph = self.problem.graph
+        self._is_free[:] = graph.weights > 0
+        self._free_count[:] = (graph.matrix(self._is_free) @ np.ones(graph.node_count, np.int32)) * self.walk.feasible[-1]
+        self._inertia = np.zeros(graph.node_count)
+        return float(np.vdot(direction, self._response(direction)))
+
+    def solve(self, prices: Floats, aim: Aim, inertia: Floats, accuracy: float) -> Trial:
+        """Maximise the concave dual by semismooth Newton steps with a line search."""
+        self._inertia = inertia
+        best = trial = self._try(prices, aim)
+        trials = 0
+        while trials < _MAX_TRIALS and np.linalg.norm(best.slope) > accuracy:
+            step = self._newton_step(best, aim, accuracy)
+            rise = np.vdot(best.slope, step)
+            length = min(1.0, 2 * aim.dearest / np.linalg.norm(step))
+            while trials < _MAX_TRIALS:
+                trials += 1
+                trial = self._try(best.prices + length * step, aim)
+                end_rise = np.vdot(trial.slope, step)
+                if end_rise >= 0 or trial.dual >= best.dual + 1e-4 * length * rise:
+                    best = trial
+                    break
+                length *= np.clip(rise / (rise - end_rise), 0.1, 0.7)
+        return best if best is trial else self._try(best.prices, aim)
+
+    def _values(self, prices: Floats) -> Floats:
+        """Nodes × restarts: times a source's score, the priced miss's slope along an edge."""
+        rewards = self.problem.damping * self.problem.scale * prices
+        rewards -= np.outer((rewards * self._shares).sum(axis=1), self._first_layer)
+        return self._visits @ rewards.T
+
+    def _effect(self) -> Floats:
+        """What the kernel's last inflows do to the miss; the transpose of `_values`."""
+        gained = self._inflows.sum(axis=0).T @ self._visits
+        gained -= (gained @ self._first_layer)[:, None] * self._shares
+        return self.problem.damping * self.problem.scale * gained
+
+    def _try(self, prices: Floats, aim: Aim) -> Trial:
+        COUNT['try']=COUNT.get('try',0)+1
+        sums = over_blocks(
+            projected_step,
+            self.walk.cuts,
+            *self.walk.feasible,
+            self._current,
+            self._inertia,
+            self._scores,
+            self._values(prices),
+            self.weights,
+            self._is_free,
+            self._free_count,
+            self._inflows,
+        )
+        change, move, drag = np.sum(sums, axis=0)
+        miss = self.problem.miss(self._shares) + self._effect()
+        price = float(np.linalg.norm(prices))
+        penalty, distance, _ = aim.at(price)
+        dual = (change + drag) / 2 + np.vdot(prices, miss) - penalty
+        return Trial(prices, miss, change, move, dual, miss - distance / price * prices)
+
+    def _response(self, prices: Floats) -> Floats:
+        """How much the miss would fall if the last trial's prices rose by `prices`."""
+        COUNT['hv']=COUNT.get('hv',0)+1
+        arguments = (self._values(prices), self._is_free, self._free_count, self._inflows)
+        over_blocks(step_response, self.walk.cuts, *self.walk.edges, self._inertia, self._scores, *arguments)
+        return self._effect()
+
+    def _newton_step(self, trial: Trial, aim: Aim, accuracy: float) -> Floats:
+        """Conjugate gradients, since the matrix has (restarts × sets)² entries."""
+        price = float(np.linalg.norm(trial.prices))
+        unit = trial.prices / price
+        _, distance, along = aim.at(price)
+        across = distance / price
+        # Where every edge is clipped the dual is flat; this keeps the step finite.
+        ridge = 0.05 * np.linalg.norm(trial.slope) / aim.dearest
+        step, residual = np.zeros_like(unit), trial.slope.copy()
+        direction, size = residual.copy(), np.vdot(residual, residual)
+        enough = max(accuracy / 2, CG * np.sqrt(size)) ** 2
+        for _ in range(min(2 * step.size, 200)):
+            product = self._response(direction) + (across + ridge) * direction
+            product += (along - across) * np.vdot(unit, direction) * unit
+            length = size / np.vdot(direction, product)
+            step += length * direction
+            residual -= length * product
+            size, before = np.vdot(residual, residual), size
+            if size <= enough:
+                break
+            direction = residual + size / before * direction
+        return step
+CG=0.1
