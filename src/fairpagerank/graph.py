@@ -88,6 +88,11 @@ class Graph:
         """Each edge's source; `indices` holds its target."""
         return np.repeat(np.arange(self.node_count, dtype=np.int32), np.diff(self.indptr))
 
+    def cells(self) -> NDArray[np.int64]:
+        """Each edge's place in a flat nodes × groups table: its source, and its target's group."""
+        layer = self.layers[0]
+        return self.sources().astype(np.int64) * len(layer.groups) + layer.group_of[self.indices]
+
     def matrix(self, weights: Floats) -> sp.csr_array:
         """These edges with the given weights. It shares memory with both: copy before editing."""
         shape = (self.node_count, self.node_count)

@@ -3,7 +3,9 @@
 from dataclasses import dataclass, field
 from enum import StrEnum
 
-from fairpagerank.graph import Floats
+import numpy as np
+
+from fairpagerank.graph import Floats, Graph
 
 
 class Stop(StrEnum):
@@ -41,3 +43,12 @@ class Solution:
     # Nodes × restarts: converged PageRank under the method's own problem, if it has it at hand.
     scores: Floats | None = None
     details: dict[str, float] = field(default_factory=dict)  # such as the learning rate
+
+    def delta_p(self, graph: Graph) -> float:
+        """‖P̂ − P‖ / ‖P‖ in the Frobenius norm, the entries that spread mass adds included."""
+        moved = self.weights - graph.weights
+        squared = np.einsum("i,i", moved, moved)  # not BLAS, whose sums vary with its threads
+        if self.spread is not None:
+            each = self.spread / graph.layers[0].sizes
+            squared += (2 * moved * each.ravel()[graph.cells()]).sum() + (each * self.spread).sum()
+        return float(np.sqrt(squared / (np.einsum("i,i", graph.weights, graph.weights) or 1)))

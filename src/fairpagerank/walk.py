@@ -1,6 +1,7 @@
 """PageRank and its adjoint on a problem's edges, for weights that change from call to call."""
 
 import math
+from collections.abc import Callable
 from functools import cached_property
 
 import numpy as np
@@ -33,7 +34,9 @@ class Walk:
     def feasible(self) -> tuple[np.ndarray, ...]:
         """The edges, their original weights, δ, ε, and which rows can move at all."""
         problem, graph = self.problem, self.problem.graph
-        movable = (np.diff(graph.indptr) > 1) & ~graph.is_sink & (problem.delta + problem.epsilon > 0)
+        movable = (
+            (np.diff(graph.indptr) > 1) & ~graph.is_sink & (problem.delta + problem.epsilon > 0)
+        )
         return (*self.edges, graph.weights, problem.delta, problem.epsilon, movable)
 
     def scores(self, weights: Floats, error: float = CONVERGED, max_sweeps: int = 0) -> Floats:
@@ -74,20 +77,32 @@ class Walk:
             self._iterate(sweeps.pull, arguments, state, swept, allowed, max_sweeps, everywhere)
             values[:, columns] = state
 
-    def _iterate(self, kernel, arguments, state, swept, error, max_sweeps, by_largest) -> None:
+    def _iterate(
+        self,
+        kernel: Callable[..., None],
+        arguments: tuple[Floats, ...],
+        state: Floats,
+        swept: Floats,
+        error: float,
+        max_sweeps: int,
+        by_largest: bool,
+    ) -> None:
         damping = self.problem.damping
         weights, *vectors = arguments
-        def sweep():
-            COUNT[kernel.__name__] = COUNT.get(kernel.__name__,0)+1
+
+        def sweep() -> None:
             over_blocks(kernel, self.cuts, *self.edges, self._loop, weights, damping, *vectors)
+
         # Plain sweeps would gain 40 digits in this many.
         enough = 20 + math.ceil(-92 / math.log(damping))
         tolerance = error * (1 - damping)
-        done = accelerate(sweep, state, swept, self.blocks, damping, tolerance, max_sweeps or enough, by_largest)
+        done = accelerate(
+            sweep, state, swept, self.blocks, damping, tolerance, max_sweeps or enough, by_largest
+        )
         if not (done or max_sweeps):
             raise ArithmeticError(f"PageRank did not converge to {error:g} in {enough} sweeps.")
 
-COUNT={}
+
 def _panels(array: Floats) -> list[slice]:
     return [slice(start, start + sweeps.WIDTH) for start in range(0, array.shape[1], sweeps.WIDTH)]
 

@@ -81,4 +81,6 @@ def _sources_digest() -> str:
 
 @cache
 def _announce_compiling() -> None:
-    notes.info("Compiling for this machine, which takes a few seconds. Later runs reuse the result.")
+    notes.info(
+        "Compiling for this machine, which takes a few seconds. Later runs reuse the result."
+    )

@@ -104,7 +104,9 @@ def step_response(
         mean /= free_count[row]
         for edge in edges:
             centred = _slope(scores, values, row, indices[edge]) - mean
-            _send(inflow, scores, row, indices[edge], is_free[edge] * (1.0 - inertia[row]) * centred)
+            _send(
+                inflow, scores, row, indices[edge], is_free[edge] * (1.0 - inertia[row]) * centred
+            )
 
 
 @kernel

@@ -14,7 +14,7 @@ class GroupMass:
         shape = (graph.node_count, len(layer.groups))
         self.targets = problem.targets[: shape[1]]
         self._amounts = amounts
-        self._cell = graph.sources().astype(np.int64) * shape[1] + layer.group_of[graph.indices]
+        self._cell = graph.cells()
         self.table = np.bincount(self._cell, amounts, shape[0] * shape[1]).reshape(shape)
 
     def share_out(self, wanted: Floats) -> Floats:

@@ -27,7 +27,7 @@ def solve(
     max_change: float | None = None,
     max_iterations: int = MAX_ITERATIONS,
 ) -> Solution:
-    """Reach √loss ≤ √(best loss) + tolerance, or `max_loss`, or the best within Δ_P ≤ max_change."""
+    """Reach √loss ≤ √(best loss) + tolerance, or `max_loss`, or the best within `max_change`."""
     if max_loss is not None and max_change is not None:
         raise InputError("Give a maximum loss or a maximum change, not both.")
     for name, value in (("maximum loss", max_loss), ("maximum change", max_change)):
@@ -53,8 +53,6 @@ def solve(
 @serial_blas()
 def frontier(problem: Problem, points: int = 20) -> tuple[list[tuple[float, float]], float]:
     """(loss, Δ_P) from the graph as it is to the best loss, and the proven bound on the loss."""
-    if points < 2:
-        raise InputError(f"A frontier needs at least 2 points, not {points}.")
     path = _new_path(problem, TOLERANCE, MAX_ITERATIONS)
     path.floor.tighten()
     curve = [(path.converged().distance ** 2, 0.0)]
@@ -64,13 +62,19 @@ def frontier(problem: Problem, points: int = 20) -> tuple[list[tuple[float, floa
         is_last = above <= 2 * TOLERANCE
         outcome = path.advance(None if is_last else path.floor.distance + above)
         point = path.converged()
-        loss, delta_p = point.distance**2, point.change / _norm(problem)
-        if point.change and loss < curve[-1][0]:
-            # A later point can find a better local minimum, which outdates earlier ones.
-            curve = [earlier for earlier in curve if earlier[1] < delta_p] + [(loss, delta_p)]
+        curve = extended(curve, point.distance**2, point.change / _norm(problem))
         if is_last or outcome in _UNFINISHED:
             break
     return curve, path.floor.distance**2
+
+
+def extended(
+    curve: list[tuple[float, float]], loss: float, delta_p: float
+) -> list[tuple[float, float]]:
+    """The curve with a point of lower loss, and without earlier points that changed more."""
+    if not delta_p or loss >= curve[-1][0]:
+        return curve
+    return [earlier for earlier in curve if earlier[1] < delta_p] + [(loss, delta_p)]
 
 
 def _new_path(problem: Problem, tolerance: float, max_iterations: int) -> Path:
@@ -119,7 +123,9 @@ def _spend(path: Path, budget: float) -> Stop:
     for _ in range(20):
         point = path.point
         distance = point.distance + (point.change - 1.002 * budget) * point.change / path.price
-        nearest = max(path.floor.distance + path.tolerance, (point.distance + path.floor.distance) / 2)
+        nearest = max(
+            path.floor.distance + path.tolerance, (point.distance + path.floor.distance) / 2
+        )
         distance = min(max(distance, nearest), path.start - 0.01 * (path.start - point.distance))
         outcome = path.advance(distance)
         if outcome is not Outcome.REACHED or 0.999 * budget <= path.point.change <= 1.01 * budget:

@@ -13,7 +13,6 @@ from fairpagerank.kernels.threads import serial_blas
 from fairpagerank.messages import progress
 from fairpagerank.problem import Problem
 from fairpagerank.solver.corners import Corners
-from fairpagerank.walk import COUNT
 
 # How far below the best reachable loss the bound may stay.
 LOSS_GAP = 5e-9
@@ -29,6 +28,11 @@ class Floor:
         self.problem, self.tolerance, self.distance = problem, tolerance, 0.0
         self._tried = False
         self._open: _Bracket | None = None
+
+    @property
+    def is_exact(self) -> bool:
+        """Whether some weights are known to reach it."""
+        return self._open is not None and self._open.is_narrow
 
     def tighten(self, hint: Floats | None = None) -> bool:
         """True if the floor rose. `hint` is a miss near the best one; many groups need it."""
@@ -89,7 +93,6 @@ class _Bracket:
     def probe(self, direction: Floats, gap: float) -> None:
         """Prove what can be proven along `direction`, to within `gap`."""
         from scipy.optimize import nnls  # slow to import, and reachable targets never need it
-        COUNT['probe']=COUNT.get('probe',0)+1
 
         rewards = -self.problem.scale * direction / np.linalg.norm(direction)
         weights, ceiling = self._corners.furthest(rewards, gap)

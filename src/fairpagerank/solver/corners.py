@@ -45,7 +45,6 @@ class Corners:
             weights = self._favour(values[:, 0])
             surplus = self._surplus(earned[:, 0], values[:, 0])
             slack = min(slack / 2, np.ptp(surplus))
-            COUNT['round']=COUNT.get('round',0)+1
             # The new weights earn at least the smallest surplus, and no weights beat the largest.
             if np.ptp(surplus) <= gap:
                 break
@@ -71,7 +70,7 @@ class Corners:
         onward = problem.damping * self._expected + (1 - problem.damping) * on_restart
         return earned + np.where(problem.graph.is_sink, on_restart, onward) - values
 
-from fairpagerank.walk import COUNT
+
 @serial_blas()
 def share_ranges(problem: Problem, gap: float = 1e-9) -> Floats:
     """Sets × 2: proven limits on each set's share, each reached to within `gap`."""

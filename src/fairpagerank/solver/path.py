@@ -4,7 +4,6 @@ Distances are √loss. The price is the slope of ½ change² against distance. I
 over with each step, so the iterates follow the frontier instead of leaping to a poor local minimum.
 """
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from enum import Enum, auto
 
@@ -16,18 +15,17 @@ from fairpagerank.problem import Problem
 from fairpagerank.solver.bound import Floor
 from fairpagerank.solver.step import Aim, Stepper, Trial
 from fairpagerank.walk import CONVERGED, Walk
-import os
-from fairpagerank.walk import COUNT
-def E(k,d): return float(os.environ.get(k,d))
-V=E('V',0)
 
-_PRICE_GROWTH = E('G',3.0)
+_PRICE_GROWTH = 3.0
 # Aiming a little past the goal makes sure of it. This is the most that may add to the change.
 _SLACK = 2e-3
 # Settled: an undamped step would move the weights by less than this part of their change.
-_SETTLED = E('SET',0.055)
+_SETTLED = 0.055
 # Progress is judged over this many steps.
 _MEMORY = 8
+_STEERING_ERROR = 0.02
+_STEP_ACCURACY = 0.03
+_SCORE_ERROR = 0.0
 
 
 class Outcome(Enum):
@@ -93,18 +91,16 @@ class Path:
             if self.point.change == 0 and self._is_within(goal):
                 return Outcome.REACHED
             self._linearise()
-            if not self.price:
-                if not self._set_first_prices(goal):
-                    if not self.floor.tighten(self.point.miss):
-                        return Outcome.STALLED
-                    continue
+            if not (self.price or self._set_first_prices(goal)):
+                if not self.floor.tighten(self.point.miss):
+                    return Outcome.STALLED
+                continue
             margin = self._margin(goal)
             trial, aim = self._propose(goal - margin, margin, growth, straining)
             before = self.point.distance
             quality = self._take(trial, margin)
             point = self.point
             progress.info("Step %d: loss %.6g", self.iterations, point.distance**2)
-            if V: print(f"{self.iterations} t={self.price:.3g} sig={self._caution:.2g} d={point.distance:.7f} lin={np.linalg.norm(trial.miss):.7f} goal={goal:.7f} c={point.change:.5f} mv={(trial.move/trial.change)**.5:.3f} q={quality:.2f}", *COUNT.values())
             growth = _PRICE_GROWTH if quality > 0.25 else 1.0
             if quality < 0:
                 continue
@@ -130,7 +126,7 @@ class Path:
         """Whether the loss has stopped falling although change has become almost free."""
         point = self.point
         gain = past_distance - point.distance
-        dear = self.price * self.tolerance > E('DEAR',0.1) * point.change**2
+        dear = self.price * self.tolerance > 0.1 * point.change**2
         return dear and gain < min(self.tolerance, 0.1 * (point.distance - goal))
 
     def _is_within(self, goal: float) -> bool:
@@ -143,17 +139,20 @@ class Path:
 
     def _linearise(self) -> None:
         # Errors here only steer the step, and matter more the nearer the floor is.
-        error = np.clip(E('ZE',10) * (self.point.distance - self.floor.distance) if self.floor.distance else 1, 1e-7, E('ZM',0.02))
-        if self._caution>100: error/=self._caution/10
-        self._stepper.linearise(self.point.weights, self.point.scores, max(float(error),1e-8))
+        error = _STEERING_ERROR
+        if self.floor.distance:
+            error = min(error, 10 * (self.point.distance - self.floor.distance))
+        if self._caution > 100:  # steps keep failing, perhaps because of these errors
+            error /= self._caution / 10
+        self._stepper.linearise(self.point.weights, self.point.scores, max(error, 1e-8))
 
     def _set_first_prices(self, goal: float) -> bool:
-        """A part of what the goal would cost if nothing clipped. False if nothing has any effect."""
+        """A part of what the goal would cost if nothing clipped. False if nothing has an effect."""
         distance = self.point.distance
         direction = self.point.miss / distance
         effect = self._stepper.unclipped_effect(direction)
         if effect > 1e-24:
-            self._prices = E('T0',0.3) * direction * max(distance - goal, 1e-3 * distance) / effect
+            self._prices = 0.3 * direction * max(distance - goal, 1e-3 * distance) / effect
         return self.price > 0
 
     def _propose(
@@ -164,11 +163,13 @@ class Path:
         # At this price any gain that the tolerance can see outweighs all the change.
         prohibitive = 100 * (1 + point.change**2) / min(margin, self.tolerance)
         dearest = min(price * growth, prohibitive)
-        aim = Aim(distance, min(price / 4, dearest), dearest, E('ST',2) * remaining / dearest)
+        aim = Aim(distance, min(price / 4, dearest), dearest, 2 * remaining / dearest)
         # A row's curvature grows with its node's score, and so does its damping.
-        drag = self._caution * price * np.linalg.norm(point.scores, axis=1) * self.problem.scale.mean()
+        drag = (
+            self._caution * price * np.linalg.norm(point.scores, axis=1) * self.problem.scale.mean()
+        )
         prices = self._prices * (dearest / price if straining else 1)
-        accuracy = max(margin / 4, E('ACC',0.03) * remaining)
+        accuracy = max(margin / 4, _STEP_ACCURACY * remaining)
         self.iterations += 1
         return self._stepper.solve(prices, aim, drag / (1 + drag), accuracy), aim
 
@@ -177,14 +178,14 @@ class Path:
         price = float(np.linalg.norm(trial.prices))
         saved = (self.point.change**2 - trial.change) / (2 * price)
         predicted = max(0.0, saved + self.point.distance - float(np.linalg.norm(trial.miss)))
-        error = max(E('FE',.5)*margin, E('FP',0)*predicted)
-        if self.point.error > E('RE',10) * error:
+        error = max(margin / 2, _SCORE_ERROR * predicted)
+        if self.point.error > 10 * error:
             self._sharpen(error)
         reached = self._measure(self._stepper.weights, trial.change**0.5, error)
         gain = saved + self.point.distance - reached.distance
         quality = (gain + margin / 4) / (predicted + margin / 4)
         if quality < 0.25:
-            self._caution = min(max(4 * self._caution, E('S0',0.05)), 1e6)
+            self._caution = min(max(4 * self._caution, 0.05), 1e6)
         elif quality > 0.7:
             self._caution /= 2
         if quality >= 0:

@@ -11,9 +11,10 @@ import numpy as np
 from fairpagerank.graph import Floats
 from fairpagerank.kernels.steps import projected_step, step_response
 from fairpagerank.kernels.threads import over_blocks
-from fairpagerank.walk import Walk, COUNT
+from fairpagerank.walk import Walk
 
 _MAX_TRIALS = 30
+_NEWTON_ACCURACY = 0.1
 
 
 @dataclass(frozen=True)
@@ -75,7 +76,9 @@ class Stepper:
         """How far a unit price would move the miss along `direction` if no edge met a bound."""
         graph = self.problem.graph
         self._is_free[:] = graph.weights > 0
-        self._free_count[:] = (graph.matrix(self._is_free) @ np.ones(graph.node_count, np.int32)) * self.walk.feasible[-1]
+        self._free_count[:] = (
+            graph.matrix(self._is_free) @ np.ones(graph.node_count, np.int32)
+        ) * self.walk.feasible[-1]
         self._inertia = np.zeros(graph.node_count)
         return float(np.vdot(direction, self._response(direction)))
 
@@ -111,7 +114,6 @@ class Stepper:
         return self.problem.damping * self.problem.scale * gained
 
     def _try(self, prices: Floats, aim: Aim) -> Trial:
-        COUNT['try']=COUNT.get('try',0)+1
         sums = over_blocks(
             projected_step,
             self.walk.cuts,
@@ -134,9 +136,10 @@ class Stepper:
 
     def _response(self, prices: Floats) -> Floats:
         """How much the miss would fall if the last trial's prices rose by `prices`."""
-        COUNT['hv']=COUNT.get('hv',0)+1
         arguments = (self._values(prices), self._is_free, self._free_count, self._inflows)
-        over_blocks(step_response, self.walk.cuts, *self.walk.edges, self._inertia, self._scores, *arguments)
+        over_blocks(
+            step_response, self.walk.cuts, *self.walk.edges, self._inertia, self._scores, *arguments
+        )
         return self._effect()
 
     def _newton_step(self, trial: Trial, aim: Aim, accuracy: float) -> Floats:
@@ -149,7 +152,7 @@ class Stepper:
         ridge = 0.05 * np.linalg.norm(trial.slope) / aim.dearest
         step, residual = np.zeros_like(unit), trial.slope.copy()
         direction, size = residual.copy(), np.vdot(residual, residual)
-        enough = max(accuracy / 2, CG * np.sqrt(size)) ** 2
+        enough = max(accuracy / 2, _NEWTON_ACCURACY * np.sqrt(size)) ** 2
         for _ in range(min(2 * step.size, 200)):
             product = self._response(direction) + (across + ridge) * direction
             product += (along - across) * np.vdot(unit, direction) * unit
@@ -161,4 +164,3 @@ class Stepper:
                 break
             direction = residual + size / before * direction
         return step
-CG=0.1

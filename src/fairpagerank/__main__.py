@@ -1,0 +1,3 @@
+from fairpagerank.cli.commands import main
+
+main()

@@ -1,0 +1,1 @@
+"""The `fairpagerank` command. It imports nothing heavy until there is work to do."""

@@ -1,0 +1,167 @@
+"""The three commands."""
+
+import json
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+import fairpagerank as fpr
+from fairpagerank.cli.options import flag, keywords, with_shared_flags
+from fairpagerank.cli.terminal import speaking
+from fairpagerank.methods import METHODS
+
+# The weights are written, but they are not what was asked for.
+_UNFINISHED = 3
+
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    rich_markup_mode=None,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
+_Json: Any = flag(bool, None, "Print one JSON object.", "--json")
+_Method: Any = flag(str, "M", f"{', '.join(METHODS)}. The first is the default.")
+_Out: Any = flag(Path, "FILE", "Where to write, as .csv, .tsv or .parquet.")
+_Scores: Any = flag(Path | None, "FILE", "Also write each node's PageRank, before and after.")
+_Report: Any = flag(Path | None, "FILE", "Also write an HTML page for whoever approves the change.")
+_Spread: Any = flag(Path | None, "FILE", "For the LFPRs: list added edges here, by group.")
+_Tolerance: Any = flag(float | None, "X", "Stop at √loss ≤ √(best loss) + X. [default: 1e-4]")
+_MaxLoss: Any = flag(float | None, "X", "Instead: the least change that has this loss.")
+_MaxChange: Any = flag(float | None, "X", "Instead: the lowest loss with this change, Δ_P.")
+_MaxIterations: Any = flag(int | None, "N", "Give up after this many steps.")
+_Plot: Any = flag(Path | None, "FILE", "Also draw it, as .png, .pdf or .svg.")
+_Points: Any = flag(int, "N", "At most this many points. [default: 20]")
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        print(f"fairpagerank {fpr.__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _top(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, help="Print the version.")
+    ] = False,
+) -> None:
+    """Reweight a graph's edges, as little as possible, until PageRank gives each group its share.
+
+    \b
+    Examples:
+      fairpagerank audit edges.csv --groups groups.csv
+      fairpagerank reweight edges.csv --groups groups.csv --target equal --out weights.csv
+      fairpagerank frontier graph.gml --group-column party --out frontier.csv
+    """
+
+
+@app.command()
+@with_shared_flags
+def audit(*, as_json: _Json = False, **shared: Any) -> None:
+    """Show each group's share, and what reweighting could reach.
+
+    \b
+    Examples:
+      fairpagerank audit edges.csv --groups groups.csv
+      fairpagerank audit graph.gexf --group-column party --bounds 0.1,0.1 --json
+    """
+    from fairpagerank.cli.summary import audit_text
+
+    with speaking():
+        summary = fpr.audit(**keywords(shared)).to_dict()
+    print(json.dumps(summary) if as_json else audit_text(summary))
+
+
+@app.command()
+@with_shared_flags
+def reweight(
+    *,
+    out: _Out,
+    scores: _Scores = None,
+    report: _Report = None,
+    spread: _Spread = None,
+    as_json: _Json = False,
+    method: _Method = "least-change",
+    tolerance: _Tolerance = None,
+    max_loss: _MaxLoss = None,
+    max_change: _MaxChange = None,
+    max_iterations: _MaxIterations = None,
+    **shared: Any,
+) -> None:
+    """Write edge weights under which PageRank meets the target.
+
+    \b
+    Examples:
+      fairpagerank reweight edges.csv --groups groups.csv --out weights.csv
+      fairpagerank reweight graph.gml --group-column party --target left=0.5 \\
+          --bounds 0.5,0.1 --out weights.csv --report report.html
+      fairpagerank reweight edges.csv --metis 4 --max-change 0.1 --out weights.parquet
+    """
+    from fairpagerank.cli.summary import result_text
+
+    with speaking():
+        given = keywords(shared)
+        _checked(given, out=out, scores=scores, report=report, spread=spread)
+        result = fpr.reweight(
+            method=method,
+            tolerance=tolerance,
+            max_loss=max_loss,
+            max_change=max_change,
+            max_iterations=max_iterations,
+            **given,
+        )
+        summary = result.to_dict(ranges=not as_json or result.stop == "bound-met")
+        result.save(out, scores=scores, report=report, spread=spread)
+    print(json.dumps(summary) if as_json else result_text(summary))
+    gave_up = result.stop == "iteration-limit" or (result.stop == "stationary" and max_loss)
+    if gave_up and METHODS[method].is_least_change:
+        raise typer.Exit(_UNFINISHED)
+
+
+@app.command()
+@with_shared_flags
+def frontier(
+    *,
+    out: _Out,
+    plot: _Plot = None,
+    as_json: _Json = False,
+    method: _Method = "least-change",
+    points: _Points = 20,
+    **shared: Any,
+) -> None:
+    """Write how much change each loss costs.
+
+    \b
+    Examples:
+      fairpagerank frontier edges.csv --groups groups.csv --out frontier.csv --plot frontier.png
+    """
+    from fairpagerank.cli.summary import frontier_text
+    from fairpagerank.io.write import write_table
+    from fairpagerank.outputs import writing
+
+    with speaking():
+        given = keywords(shared)
+        outputs = _checked(given, out=out, plot=plot)
+        curve = fpr.frontier(method=method, points=points, **given)
+        with writing(outputs) as temporary:
+            write_table(dict(curve.items()), temporary["out"])
+            if plot:
+                from fairpagerank.report.frontiers import save_frontier
+
+                save_frontier(curve, method, temporary["plot"])
+    print(json.dumps(curve.to_dict("list")) if as_json else frontier_text(curve))
+
+
+def _checked(given: dict[str, Any], **paths: Path | None) -> dict[str, Path]:
+    from fairpagerank.case import input_files
+    from fairpagerank.outputs import check_outputs
+
+    outputs = {role: path for role, path in paths.items() if path}
+    check_outputs(outputs, input_files(given).values())
+    return outputs
+
+
+def main() -> None:
+    app(prog_name="fairpagerank")

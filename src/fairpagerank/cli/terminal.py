@@ -1,0 +1,64 @@
+"""Notes, warnings, progress and errors, all on standard error."""
+
+import io
+import logging
+import sys
+import warnings
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
+
+import typer
+
+from fairpagerank.messages import InputError, TargetWarning, notes, printable, progress
+
+_BAD_INPUT = 2
+
+
+class _Relay(logging.Handler):
+    def __init__(self, show: Callable[[str], object]) -> None:
+        super().__init__()
+        self._show = show
+
+    def emit(self, record: logging.LogRecord) -> None:
+        self._show(printable(record.getMessage()))
+
+
+@contextmanager
+def speaking() -> Iterator[None]:
+    """Relay what the library says, and turn bad input into one message and exit status 2."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    try:
+        with ExitStack() as stack:
+            stack.enter_context(warnings.catch_warnings(action="always", category=TargetWarning))
+            warnings.showwarning = lambda message, *_: _say("Warning", message)  # type: ignore[assignment]
+            stack.enter_context(_relayed(notes, lambda text: _say("Note", text)))
+            if sys.stderr.isatty():
+                from rich.console import Console
+                from rich.text import Text
+
+                status = stack.enter_context(Console(stderr=True).status("Starting"))
+                stack.enter_context(_relayed(progress, lambda text: status.update(Text(text))))
+            yield
+    except InputError as error:
+        _say("Error", error)
+        raise typer.Exit(_BAD_INPUT) from None
+    except MemoryError:
+        _say("Error", "Out of memory. Use fewer groups, or a machine with more.")
+        raise typer.Exit(1) from None
+
+
+@contextmanager
+def _relayed(logger: logging.Logger, show: Callable[[str], object]) -> Iterator[None]:
+    handler, level = _Relay(show), logger.level
+    logger.addHandler(handler)
+    logger.setLevel(logging.INFO)
+    try:
+        yield
+    finally:
+        logger.removeHandler(handler)
+        logger.setLevel(level)
+
+
+def _say(kind: str, message: object) -> None:
+    print(f"{kind}: {printable(str(message))}", file=sys.stderr)

@@ -1,0 +1,1 @@
+"""The built-in datasets: where they come from, and one builder each."""

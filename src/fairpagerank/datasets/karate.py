@@ -1,0 +1,11 @@
+"""Zachary's karate club, with its weights."""
+
+import networkx as nx
+
+from fairpagerank.graph import Graph
+from fairpagerank.io.load import load_graph
+from fairpagerank.io.options import Reading
+
+
+def build() -> Graph:
+    return load_graph(nx.karate_club_graph(), None, Reading(group_column="club"))

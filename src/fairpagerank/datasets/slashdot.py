@@ -1,0 +1,14 @@
+"""Friend and foe links on Slashdot, with their self-loops."""
+
+from pathlib import Path
+
+from fairpagerank.graph import Graph
+from fairpagerank.io.load import assemble, load_graph, load_network
+from fairpagerank.io.options import Reading
+
+
+def build(edges: Path, partition: Path | None = None) -> Graph:
+    """Without the paper's partition it has no groups until the METIS rule gives it some."""
+    if partition:
+        return load_graph(edges, partition, Reading())
+    return assemble(load_network(edges, Reading()), [], Reading())

@@ -1,0 +1,1 @@
+"""Users' files and objects in; tables and stored parquet files out."""

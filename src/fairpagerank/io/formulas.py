@@ -1,0 +1,15 @@
+"""Text that a spreadsheet would run gets a leading apostrophe in CSV, which the reader removes."""
+
+import pyarrow as pa
+import pyarrow.compute as pc
+
+# Text that already starts with apostrophes gets one more, so that removing one is always right.
+_FORMULA = r"'*\s*(?:=|[-+@].*[-+*/^&=<>(|!])"
+
+
+def escape(texts: pa.Array) -> pa.Array:
+    return pc.replace_substring_regex(texts, f"^({_FORMULA})", r"'\1", max_replacements=1)
+
+
+def restore(texts: pa.Array) -> pa.Array:
+    return pc.replace_substring_regex(texts, f"^'({_FORMULA})", r"\1", max_replacements=1)
