@@ -1,18 +1,19 @@
 """A user's graph with its goal: what an audit, a reweighting and a frontier all start from."""
 
 from collections.abc import Hashable
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from fairpagerank.goal import Goal
+from fairpagerank.goal import pose
 from fairpagerank.graph import Floats
-from fairpagerank.io.load import is_path, load_graph
+from fairpagerank.io.load import load_graph
 from fairpagerank.io.options import Reading
-from fairpagerank.io.source import file_behind
+from fairpagerank.io.paths import input_files, is_path
+from fairpagerank.io.per_node import per_node_columns
 from fairpagerank.messages import InputError
 from fairpagerank.problem import Problem
 from fairpagerank.scoring import original_scores
@@ -28,15 +29,13 @@ class Case:
     @classmethod
     def of(cls, graph: Any, groups: Any, options: dict[str, Any]) -> "Case":
         given = {key: value for key, value in options.items() if value is not None}
-        known = [{field.name for field in fields(kind)} for kind in (Reading, Goal)]
-        if unknown := options.keys() - known[0] - known[1]:
-            raise TypeError(f"Unexpected keyword argument {min(unknown)!r}.")
-        reading = Reading(**{key: given[key] for key in given.keys() & known[0]})
-        goal = Goal(**{key: given[key] for key in given.keys() & known[1]})
+        goal = {key: given[key] for key in given.keys() & {"target", "bounds", "damping"}}
+        reading = Reading(**{key: given[key] for key in given.keys() - goal.keys()})
         inputs = {"graph": graph, "groups": groups, **given}
         if sum(is_path(each) and str(each) == "-" for each in inputs.values()) > 1:
             raise InputError("Only one input can come from standard input. Give the other a file.")
-        problem = goal.pose(load_graph(graph, groups, reading), reading)
+        loaded = load_graph(graph, groups, reading)
+        problem = pose(loaded, per_node_columns(loaded, reading), **goal)
         return cls(problem, given, input_files(inputs))
 
     @cached_property
@@ -86,9 +85,3 @@ class Case:
             singled = graph.nodes[problem.members[count:].indices]
             summary["node_targets"] = dict(zip(map(str, singled), records[count:], strict=True))
         return summary
-
-
-def input_files(arguments: dict[str, Any]) -> dict[str, Path]:
-    roles = ("graph", "groups", "personalization", "node_targets", "node_bounds")
-    paths = {role: file_behind(arguments[role]) for role in roles if is_path(arguments.get(role))}
-    return {role: path for role, path in paths.items() if path.is_file()}

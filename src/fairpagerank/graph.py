@@ -3,13 +3,16 @@
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
-import scipy.sparse as sp
 from numpy.typing import NDArray
 
 from fairpagerank.limits import MAX_EDGES, MAX_NODES, check_limit
 from fairpagerank.messages import InputError
+
+if TYPE_CHECKING:
+    import scipy.sparse as sp
 
 Floats = NDArray[np.float64]
 
@@ -44,11 +47,13 @@ class Graph:
     @classmethod
     def from_matrix(
         cls,
-        adjacency: sp.sparray | sp.spmatrix,
+        adjacency: "sp.sparray | sp.spmatrix",
         layers: Sequence[Layer] = (),
         nodes: np.ndarray | None = None,
     ) -> "Graph":
         """Normalise a square matrix's rows. Repeats add up; stored zeros stay as edges."""
+        import scipy.sparse as sp  # slow to import, and the many metrics jobs never need it
+
         count, columns = adjacency.shape
         if count != columns or count == 0:
             raise InputError(f"The matrix must be square and not empty, not {count} × {columns}.")
@@ -93,7 +98,9 @@ class Graph:
         layer = self.layers[0]
         return self.sources().astype(np.int64) * len(layer.groups) + layer.group_of[self.indices]
 
-    def matrix(self, weights: Floats) -> sp.csr_array:
+    def matrix(self, weights: Floats) -> "sp.csr_array":
         """These edges with the given weights. It shares memory with both: copy before editing."""
+        import scipy.sparse as sp
+
         shape = (self.node_count, self.node_count)
         return sp.csr_array((weights, self.indices, self.indptr), shape=shape)

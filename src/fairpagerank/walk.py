@@ -9,6 +9,7 @@ import numpy as np
 from fairpagerank.graph import Floats
 from fairpagerank.kernels import sweeps
 from fairpagerank.kernels.anderson import accelerate
+from fairpagerank.kernels.lanes import zeros
 from fairpagerank.kernels.threads import over_blocks, split_rows
 from fairpagerank.problem import Problem
 
@@ -88,10 +89,12 @@ class Walk:
         by_largest: bool,
     ) -> None:
         damping = self.problem.damping
-        weights, *vectors = arguments
+        (weights, *vectors), zero = arguments, zeros(state.shape[1])
 
         def sweep() -> None:
-            over_blocks(kernel, self.cuts, *self.edges, self._loop, weights, damping, *vectors)
+            over_blocks(
+                kernel, self.cuts, *self.edges, self._loop, zero, weights, damping, *vectors
+            )
 
         # Plain sweeps would gain 40 digits in this many.
         enough = 20 + math.ceil(-92 / math.log(damping))

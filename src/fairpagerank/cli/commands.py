@@ -155,7 +155,7 @@ def frontier(
 
 
 def _checked(given: dict[str, Any], **paths: Path | None) -> dict[str, Path]:
-    from fairpagerank.case import input_files
+    from fairpagerank.io.paths import input_files
     from fairpagerank.outputs import check_outputs
 
     outputs = {role: path for role, path in paths.items() if path}

@@ -8,7 +8,7 @@ from pathlib import Path
 import pooch
 import requests
 
-from fairpagerank.datasets.checksum import checksum
+from fairpagerank.checksums import download_sha256
 from fairpagerank.messages import InputError
 
 
@@ -22,7 +22,7 @@ def fetch(
     timeout: float,
 ) -> None:
     """`into` has the suffix of `name`. The caller makes the write atomic."""
-    if (mirror / name).is_file() and checksum(mirror / name) == sha256:
+    if (mirror / name).is_file() and download_sha256(mirror / name) == sha256:
         shutil.copyfile(mirror / name, into)
         return
     failures = {str(mirror / name): "wrong checksum" if (mirror / name).exists() else "not there"}
@@ -51,7 +51,7 @@ def _download(url: str, into: Path, sha256: str, timeout: float) -> str | None:
         return "cut short"
     except requests.RequestException as error:
         return f"no answer in {timeout:g} s" if "timed out" in str(error) else "no connection"
-    if checksum(into) == sha256:
+    if download_sha256(into) == sha256:
         return None
     with into.open("rb") as file:
         return (

@@ -13,7 +13,8 @@ from fairpagerank.io.labels import Labels, labels_of
 from fairpagerank.io.network import Network, id_array, locate
 from fairpagerank.io.objects import network_of_object
 from fairpagerank.io.options import Reading
-from fairpagerank.io.source import file_behind, open_source
+from fairpagerank.io.paths import file_behind, is_path
+from fairpagerank.io.source import open_source
 from fairpagerank.io.table import Table
 from fairpagerank.io.tables import read_table
 from fairpagerank.messages import InputError, first_few, notes, progress
@@ -21,10 +22,6 @@ from fairpagerank.partition import with_metis_groups
 
 _NO_GROUP, _TWO_GROUPS = -1, -2
 _LEFTOVERS = "(ungrouped)"
-
-
-def is_path(thing: object) -> bool:
-    return isinstance(thing, str | os.PathLike)
 
 
 def load_graph(graph: Any, groups: Any, reading: Reading) -> Graph:

@@ -1,7 +1,8 @@
-"""How to read a user's graph. Each field is a keyword, a flag and a config key of that name."""
+"""How to read a user's input. Each field is a keyword, a flag and a config key of that name."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 from fairpagerank.messages import InputError
 
@@ -19,6 +20,11 @@ class Reading:
     ungrouped: str | None = None  # "drop" or "together"
     metis: int | None = None  # the number of parts
     seed: int = 1
+    # Each is a mapping by node, or the path of a table.
+    personalization: Any = None
+    node_targets: Any = None
+    node_bounds: Any = None
+    freeze: Any = ()  # nodes whose edges keep their weights
     # The rest settle what a file leaves ambiguous. None means to work it out.
     header: bool | None = None
     groups_header: bool | None = None

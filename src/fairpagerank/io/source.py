@@ -17,6 +17,7 @@ from typing import Any
 
 import pyarrow as pa
 
+from fairpagerank.io.paths import file_behind
 from fairpagerank.limits import MAX_PACKINGS, max_unpacked_bytes
 from fairpagerank.messages import InputError, first_few, notes
 
@@ -53,12 +54,6 @@ class Source:
     def line_at(self, offset: int) -> str:
         line = self.data.count(b"\n", 0, offset) + 1
         return f"{self.name}, line {line}"
-
-
-def file_behind(path: str | Path) -> Path:
-    """The path itself or, for `archive.zip/member`, the archive."""
-    path = Path(path)
-    return next((each for each in path.parents if each.is_file()), path)
 
 
 def open_source(path: str | Path, encoding: str | None = None) -> Source:

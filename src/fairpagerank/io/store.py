@@ -19,10 +19,13 @@ FORMAT_VERSION = 1
 _KEY = b"fairpagerank"
 
 
+def stamped(record: dict[str, Any]) -> dict[str, Any]:
+    return {"format_version": FORMAT_VERSION, "package_version": __version__, **record}
+
+
 def write_stored(table: pa.Table, path: Path, record: dict[str, Any] | None = None) -> None:
     """The caller makes the write atomic."""
-    stamped = {"format_version": FORMAT_VERSION, "package_version": __version__, **(record or {})}
-    table = table.replace_schema_metadata({_KEY: json.dumps(stamped)})
+    table = table.replace_schema_metadata({_KEY: json.dumps(stamped(record or {}))})
     with path.open("wb") as file:
         pq.write_table(table, file, compression="zstd", write_page_checksum=True)
 

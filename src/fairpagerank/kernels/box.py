@@ -18,23 +18,20 @@ def highest(original: float, delta: float, epsilon: float) -> float:
 
 
 @inlined
-def project_row(
+def find_shift(
     first: int,
     end: int,
     original: ndarray,
-    delta: float,
-    epsilon: float,
+    box: tuple[float, float],
     weights: ndarray,
-    is_free: ndarray,
-) -> int:
-    """Move `weights[first:end]` to the nearest feasible point, and count the unclipped edges.
+    total: float,
+) -> tuple[float, float]:
+    """The feasible row nearest to these `weights`, which sum to `total`, is clip(weights − shift).
 
-    That point is clip(weights − shift). The sum is piecewise linear in the shift, so Newton's
-    method, kept inside a bracket, finds it exactly in a few passes and without sorting.
+    Its sum is piecewise linear in the shift, so Newton's method, kept inside a bracket, finds the
+    shift exactly in a few passes and without sorting. Also returns `clip_edge`'s leftover.
     """
-    total = 0.0
-    for edge in range(first, end):
-        total += weights[edge]
+    delta, epsilon = box
     shift = (total - 1.0) / (end - first)
     below, above = -np.inf, np.inf
     expected_low, expected_free = -1, -1
@@ -65,12 +62,14 @@ def project_row(
             if not below < guess < above:
                 break
         shift = guess
-    # A large shift leaves rounding error in the sum; the free edges absorb it.
-    leftover = excess / free if free else 0.0
-    for edge in range(first, end):
-        floor = lowest(original[edge], delta, epsilon)
-        ceiling = highest(original[edge], delta, epsilon)
-        wanted = weights[edge] - shift
-        is_free[edge] = inside = (wanted > floor) & (wanted < ceiling)
-        weights[edge] = min(max(wanted - inside * leftover, floor), ceiling)
-    return free
+    return shift, excess / free if free else 0.0
+
+
+@inlined
+def clip_edge(
+    wanted: float, leftover: float, original: float, box: tuple[float, float]
+) -> tuple[float, bool]:
+    """The weight, and whether it is unclipped. Such edges absorb a large shift's rounding error."""
+    floor, ceiling = lowest(original, box[0], box[1]), highest(original, box[0], box[1])
+    is_free = (wanted > floor) & (wanted < ceiling)
+    return min(max(wanted - is_free * leftover, floor), ceiling), is_free

@@ -1,28 +1,15 @@
-"""Projected steps along a gradient whose entry on edge (i, j) is Σ_r scores[i, r] · values[j, r].
+"""Projected steps along a gradient whose entry on edge (i, j) is scores[i] · values[j].
 
-The gradient is never stored. `movable` marks the rows that have any freedom.
+The gradient is never stored. `movable` marks the rows that have any freedom. `zero` has a lane for
+each restart vector.
 """
 
 import numpy as np
 from numpy import ndarray
 
-from fairpagerank.kernels.box import project_row
-from fairpagerank.kernels.jit import inlined, kernel
-
-
-@inlined
-def _slope(scores: ndarray, values: ndarray, source: int, target: int) -> float:
-    slope = scores[source, 0] * values[target, 0]
-    for restart in range(np.uint64(1), np.uint64(scores.shape[1])):
-        slope += scores[source, restart] * values[target, restart]
-    return slope
-
-
-@inlined
-def _send(inflow: ndarray, scores: ndarray, source: int, target: int, amount: float) -> None:
-    inflow[target, 0] += amount * scores[source, 0]
-    for restart in range(np.uint64(1), np.uint64(scores.shape[1])):
-        inflow[target, restart] += amount * scores[source, restart]
+from fairpagerank.kernels.box import clip_edge, find_shift
+from fairpagerank.kernels.jit import kernel
+from fairpagerank.kernels.lanes import dot, load, plus, store
 
 
 @kernel
@@ -36,41 +23,47 @@ def projected_step(
     delta: ndarray,
     epsilon: ndarray,
     movable: ndarray,
+    zero: tuple,
     current: ndarray,
     inertia: ndarray,
     scores: ndarray,
     values: ndarray,
     result: ndarray,
-    is_free: ndarray,
+    free: ndarray,
     free_count: ndarray,
     inflows: ndarray,
 ) -> tuple[float, float, float]:
     """result = Project((1 − inertia) · original + inertia · current − (1 − inertia) · gradient).
 
-    `inflows[block]` gets the flow that the move adds to each node. Returns the squared distance
-    from `original`, that from `current`, and the latter weighted by inertia / (1 − inertia).
+    `inflows[block]` gets the flow that the move adds to each node, and each row of `free` starts
+    with the targets of its unclipped edges. Returns the squared distance from `original`, that
+    from `current`, and the latter weighted by inertia / (1 − inertia).
     """
     inflow = inflows[block]
-    for entry in range(inflow.size):
-        inflow.flat[entry] = 0.0
+    for row in range(len(inflow)):
+        store(inflow, row, zero)
     change = move = drag = 0.0
     for row in range(np.uint64(first), np.uint64(end)):
         start, stop = indptr[row], indptr[row + np.uint64(1)]
         if not movable[row]:
             continue
-        kept = inertia[row]
+        kept, score, box = inertia[row], load(scores, row, zero), (delta[row], epsilon[row])
+        total = 0.0
         for edge in range(start, stop):
-            pulled = original[edge] - _slope(scores, values, row, indices[edge])
-            result[edge] = kept * current[edge] + (1.0 - kept) * pulled
-        free_count[row] = project_row(
-            start, stop, original, delta[row], epsilon[row], result, is_free
-        )
-        row_move = 0.0
+            pulled = original[edge] - dot(score, load(values, indices[edge], zero))
+            result[edge] = wanted = kept * current[edge] + (1.0 - kept) * pulled
+            total += wanted
+        shift, leftover = find_shift(start, stop, original, box, result, total)
+        row_move, place = 0.0, start
         for edge in range(start, stop):
-            moved = result[edge] - current[edge]
-            _send(inflow, scores, row, indices[edge], moved)
+            weight, is_free = clip_edge(result[edge] - shift, leftover, original[edge], box)
+            target, moved = indices[edge], weight - current[edge]
+            result[edge], free[place] = weight, target
+            place = np.uint32(place + is_free)
+            store(inflow, target, plus(load(inflow, target, zero), moved, score))
             row_move += moved * moved
-            change += (result[edge] - original[edge]) ** 2
+            change += (weight - original[edge]) ** 2
+        free_count[row] = place - start
         move += row_move / (1.0 - kept) ** 2
         drag += row_move * kept / (1.0 - kept)
     return change, move, drag
@@ -82,31 +75,31 @@ def step_response(
     first: int,
     end: int,
     indptr: ndarray,
-    indices: ndarray,
+    free: ndarray,
+    free_count: ndarray,
+    zero: tuple,
     inertia: ndarray,
     scores: ndarray,
     values: ndarray,
-    is_free: ndarray,
-    free_count: ndarray,
     inflows: ndarray,
 ) -> None:
     """How the inflows of the last `projected_step` would fall if its values grew by `values`."""
     inflow = inflows[block]
-    for entry in range(inflow.size):
-        inflow.flat[entry] = 0.0
+    for row in range(len(inflow)):
+        store(inflow, row, zero)
     for row in range(np.uint64(first), np.uint64(end)):
         if free_count[row] < 2:
             continue
-        edges = range(indptr[row], indptr[row + np.uint64(1)])
-        mean = 0.0
-        for edge in edges:
-            mean += is_free[edge] * _slope(scores, values, row, indices[edge])
-        mean /= free_count[row]
-        for edge in edges:
-            centred = _slope(scores, values, row, indices[edge]) - mean
-            _send(
-                inflow, scores, row, indices[edge], is_free[edge] * (1.0 - inertia[row]) * centred
-            )
+        places = range(indptr[row], np.uint32(indptr[row] + free_count[row]))
+        total, score = zero, load(scores, row, zero)
+        for place in places:
+            total = plus(total, 1.0, load(values, free[place], zero))
+        mean = dot(score, total) / free_count[row]
+        sent = plus(zero, 1.0 - inertia[row], score)
+        for place in places:
+            target = free[place]
+            centred = dot(score, load(values, target, zero)) - mean
+            store(inflow, target, plus(load(inflow, target, zero), centred, sent))
 
 
 @kernel
@@ -120,15 +113,20 @@ def gradient_step(
     delta: ndarray,
     epsilon: ndarray,
     movable: ndarray,
+    zero: tuple,
     scores: ndarray,
     values: ndarray,
     weights: ndarray,
-    is_free: ndarray,
 ) -> None:
     """weights = Project(weights − gradient), in place."""
     for row in range(np.uint64(first), np.uint64(end)):
         start, stop = indptr[row], indptr[row + np.uint64(1)]
-        if movable[row]:
-            for edge in range(start, stop):
-                weights[edge] -= _slope(scores, values, row, indices[edge])
-            project_row(start, stop, original, delta[row], epsilon[row], weights, is_free)
+        if not movable[row]:
+            continue
+        score, box, total = load(scores, row, zero), (delta[row], epsilon[row]), 0.0
+        for edge in range(start, stop):
+            weights[edge] -= dot(score, load(values, indices[edge], zero))
+            total += weights[edge]
+        shift, leftover = find_shift(start, stop, original, box, weights, total)
+        for edge in range(start, stop):
+            weights[edge] = clip_edge(weights[edge] - shift, leftover, original[edge], box)[0]

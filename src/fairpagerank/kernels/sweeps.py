@@ -1,16 +1,18 @@
-"""Gauss–Seidel sweeps over a block of CSR rows, for up to four right-hand sides at once.
+"""Gauss–Seidel sweeps over a block of CSR rows, for several right-hand sides at once.
 
 A block works in its own copy of the vector, `private[block]`: it sees its own fresh values, and
 the other blocks' values from the sweep before. `loop[i]` is the position of row i's self-loop, or
-−1; self-loops are solved for exactly. The four columns are spelled out to keep them in registers.
+−1; self-loops are solved for exactly.
 """
 
 import numpy as np
 from numpy import ndarray
 
 from fairpagerank.kernels.jit import inlined, kernel
+from fairpagerank.kernels.lanes import load, plus, store
 
-WIDTH = 4
+# Columns in one sweep: a cache line.
+WIDTH = 8
 
 
 @kernel
@@ -24,7 +26,7 @@ def find_loops(indptr: ndarray, indices: ndarray, loop: ndarray) -> None:
 
 @inlined
 def _loop_gain(row: int, loop: ndarray, weights: ndarray, damping: float) -> float:
-    return 1.0 if loop[row] < 0 else 1.0 / (1.0 - damping * weights[loop[row]])
+    return 1.0 if loop[row] < 0 else 1.0 / (1.0 - damping * weights[np.uint32(loop[row])])
 
 
 @kernel
@@ -35,6 +37,7 @@ def pull(
     indptr: ndarray,
     indices: ndarray,
     loop: ndarray,
+    zero: tuple,
     weights: ndarray,
     damping: float,
     rewards: ndarray,
@@ -44,29 +47,17 @@ def pull(
 ) -> None:
     """One sweep of h = rewards + βPh, from `old` to `new`."""
     values = private[block]
-    for entry in range(old.size):
-        values.flat[entry] = old.flat[entry]
-    width = old.shape[1]
+    for row in range(len(old)):
+        store(values, row, load(old, row, zero))
     for row in range(np.uint64(first), np.uint64(end)):
-        a = b = c = d = 0.0
+        store(values, row, zero)  # leaves the self-loop out of the sum
+        onward = zero
         for edge in range(indptr[row], indptr[row + np.uint64(1)]):
-            target = indices[edge]
-            weight = weights[edge] * (target != row)
-            a += weight * values[target, 0]
-            if width > 1:
-                b += weight * values[target, 1]
-            if width > 2:
-                c += weight * values[target, 2]
-            if width > 3:
-                d += weight * values[target, 3]
-        gain = _loop_gain(row, loop, weights, damping)
-        new[row, 0] = values[row, 0] = gain * (rewards[row, 0] + damping * a)
-        if width > 1:
-            new[row, 1] = values[row, 1] = gain * (rewards[row, 1] + damping * b)
-        if width > 2:
-            new[row, 2] = values[row, 2] = gain * (rewards[row, 2] + damping * c)
-        if width > 3:
-            new[row, 3] = values[row, 3] = gain * (rewards[row, 3] + damping * d)
+            onward = plus(onward, weights[edge], load(values, indices[edge], zero))
+        value = plus(load(rewards, row, zero), damping, onward)
+        value = plus(zero, _loop_gain(row, loop, weights, damping), value)
+        store(values, row, value)
+        store(new, row, value)
 
 
 @kernel
@@ -77,6 +68,7 @@ def push(
     indptr: ndarray,
     indices: ndarray,
     loop: ndarray,
+    zero: tuple,
     weights: ndarray,
     damping: float,
     restarts: ndarray,
@@ -90,33 +82,15 @@ def push(
     is the next sweep's `carried`, and differs from this one's by exactly the residual of `visits`.
     """
     inflow = private[block]
-    for entry in range(inflow.size):
-        inflow.flat[entry] = 0.0
-    width = visits.shape[1]
+    for row in range(len(inflow)):
+        store(inflow, row, zero)
     for row in range(np.uint64(first), np.uint64(end)):
-        gain = _loop_gain(row, loop, weights, damping)
-        b = c = d = 0.0
-        a = visits[row, 0] = gain * (restarts[row, 0] + carried[row, 0] + inflow[row, 0])
-        if width > 1:
-            b = visits[row, 1] = gain * (restarts[row, 1] + carried[row, 1] + inflow[row, 1])
-        if width > 2:
-            c = visits[row, 2] = gain * (restarts[row, 2] + carried[row, 2] + inflow[row, 2])
-        if width > 3:
-            d = visits[row, 3] = gain * (restarts[row, 3] + carried[row, 3] + inflow[row, 3])
+        mass = plus(load(restarts, row, zero), 1.0, load(carried, row, zero))
+        mass = plus(mass, 1.0, load(inflow, row, zero))
+        mass = plus(zero, _loop_gain(row, loop, weights, damping), mass)
+        store(visits, row, mass)
+        mass = plus(zero, damping, mass)
         for edge in range(indptr[row], indptr[row + np.uint64(1)]):
             target = indices[edge]
-            weight = damping * weights[edge]
-            inflow[target, 0] += weight * a
-            if width > 1:
-                inflow[target, 1] += weight * b
-            if width > 2:
-                inflow[target, 2] += weight * c
-            if width > 3:
-                inflow[target, 3] += weight * d
-        inflow[row, 0] = 0.0
-        if width > 1:
-            inflow[row, 1] = 0.0
-        if width > 2:
-            inflow[row, 2] = 0.0
-        if width > 3:
-            inflow[row, 3] = 0.0
+            store(inflow, target, plus(load(inflow, target, zero), weights[edge], mass))
+        store(inflow, row, zero)

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from fairpagerank.graph import Floats
+from fairpagerank.kernels.lanes import zeros
 from fairpagerank.kernels.steps import gradient_step
 from fairpagerank.kernels.threads import over_blocks, serial_blas
 from fairpagerank.messages import InputError, progress
@@ -77,7 +78,6 @@ def _descend(
     to_beat: float | None,
 ) -> _Run:
     walk, weights = Walk(problem), problem.graph.weights.copy()
-    is_free = np.empty(len(weights), np.uint8)
     values = np.zeros_like(problem.restarts)
     losses: list[float] = []
     stop, error = Stop.ITERATION_LIMIT, 1e-5
@@ -97,7 +97,7 @@ def _descend(
         # As accurate as the t2 terms of the paper's series are sure to be.
         accuracy = problem.damping ** (t2 + 1) / (1 - problem.damping)
         walk.refine_values(weights, rewards / size, values, accuracy, max_sweeps=t2)
-        arguments = (scores, rate * size * values, weights, is_free)
+        arguments = (zeros(scores.shape[1]), scores, rate * size * values, weights)
         over_blocks(gradient_step, walk.cuts, *walk.feasible, *arguments)
         error = max(1e-3 * losses[-1] ** 0.5, 1e-9)
     scores = walk.scores(weights)

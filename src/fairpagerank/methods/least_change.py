@@ -35,19 +35,22 @@ def solve(
             raise InputError(f"The {name} must be a number that is not negative, not {value}.")
     path = _new_path(problem, tolerance, max_iterations)
     if max_loss is not None:
+        if max_loss > LOSS_GAP:
+            path.floor.tighten()
         stop = _reach_loss(path, max_loss)
     else:
         stop = _reach_best(path, np.inf if max_change is None else max_change * _norm(problem))
     point = path.converged()
     if point.distance > tolerance:
         path.floor.tighten(point.miss)
-    return Solution(
-        point.weights,
-        stop,
-        loss_bound=path.floor.distance**2,
-        scores=point.scores,
-        details={"iterations": path.iterations},
-    )
+    return _solution(path, stop)
+
+
+@serial_blas()
+def match(problem: Problem, loss: float) -> Solution:
+    """The least change with a loss that other weights are known to reach, so it needs no proof."""
+    path = _new_path(problem, TOLERANCE, MAX_ITERATIONS)
+    return _solution(path, _reach_loss(path, loss))
 
 
 @serial_blas()
@@ -83,6 +86,12 @@ def _new_path(problem: Problem, tolerance: float, max_iterations: int) -> Path:
     return Path(problem, tolerance, max_iterations)
 
 
+def _solution(path: Path, stop: Stop) -> Solution:
+    point, details = path.converged(), {"iterations": float(path.iterations)}
+    bound = path.floor.distance**2
+    return Solution(point.weights, stop, loss_bound=bound, scores=point.scores, details=details)
+
+
 def _norm(problem: Problem) -> float:
     return float(np.linalg.norm(problem.graph.weights)) or 1.0
 
@@ -99,8 +108,6 @@ def _reach_best(path: Path, budget: float) -> Stop:
 
 
 def _reach_loss(path: Path, max_loss: float) -> Stop:
-    if max_loss > LOSS_GAP:
-        path.floor.tighten()
     outcome = path.advance(max_loss**0.5)
     if outcome is Outcome.OUT_OF_REACH:
         raise InputError(

@@ -66,7 +66,9 @@ class _Bracket:
     def __init__(self, problem: Problem, tolerance: float) -> None:
         self.problem, self.tolerance, self.proven = problem, tolerance, 0.0
         self._corners = Corners(problem)
-        self._misses = self._miss_of(problem.graph.weights)  # a row for each corner in the mix
+        self._misses = self._miss_of(
+            problem.graph.weights, 1e-7
+        )  # a row for each corner in the mix
         self._nearest = self._misses[0]
 
     @property
@@ -97,11 +99,13 @@ class _Bracket:
         rewards = -self.problem.scale * direction / np.linalg.norm(direction)
         weights, ceiling = self._corners.furthest(rewards, gap)
         self.proven = max(self.proven, float(rewards @ self.problem.targets - ceiling))
-        misses = np.vstack([self._misses, self._miss_of(weights)])
+        misses = np.vstack([self._misses, self._miss_of(weights, min(gap, 1e-7))])
         # Rescaled to sum to 1, this solution is the mix that lies nearest to the target.
         system = np.vstack([misses.T / self.reached, np.ones(len(misses))])
         mix = nnls(system, np.eye(len(system))[-1], maxiter=100 * len(misses))[0]
         self._misses, self._nearest = misses[mix > 0], mix @ misses / mix.sum()
 
-    def _miss_of(self, weights: Floats) -> Floats:
-        return self.problem.miss(self.problem.shares(self._corners.walk.scores(weights, 1e-8)))
+    def _miss_of(self, weights: Floats, error: float) -> Floats:
+        return self.problem.miss(
+            self.problem.shares(self._corners.walk.scores(weights, max(error, 1e-8)))
+        )

@@ -7,7 +7,7 @@ from fairpagerank.kernels.greedy import favour_best
 from fairpagerank.kernels.threads import over_blocks, serial_blas
 from fairpagerank.messages import progress
 from fairpagerank.problem import Problem
-from fairpagerank.walk import Walk
+from fairpagerank.walk import CONVERGED, Walk
 
 _MAX_ROUNDS = 100
 
@@ -34,13 +34,16 @@ class Corners:
         # Below this the solves would chase rounding noise.
         gap = max(gap, 1e-12 / (1 - problem.damping) ** 2)
         weights = self._favour(values[:, 0])
-        slack = self._surplus(earned[:, 0], values[:, 0]).std()
+        surplus = self._surplus(earned[:, 0], values[:, 0])
         # The last direction's values are a good start only for a similar direction.
-        if slack > 0.5 * earned.std():
-            weights, values[:], slack = problem.graph.weights, 0, earned.std()
+        if surplus.std() > 0.5 * earned.std():
+            weights, values[:], surplus = problem.graph.weights, 0, earned[:, 0]
+        slack = surplus.std()
         for _ in range(_MAX_ROUNDS):
             error = max(gap / 4, slack / 10)
-            reward = rewards @ problem.shares(self.walk.scores(weights, error))[0]
+            # The mean surplus is the mean reward, and varies so little that rough scores will do.
+            roughly = error / max(np.ptp(surplus), error)
+            reward = surplus @ self.walk.scores(weights, max(roughly, CONVERGED))[:, 0]
             self.walk.refine_values(weights, earned - reward, values, 2 * error, everywhere=True)
             weights = self._favour(values[:, 0])
             surplus = self._surplus(earned[:, 0], values[:, 0])

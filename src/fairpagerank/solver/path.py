@@ -23,9 +23,10 @@ _SLACK = 2e-3
 _SETTLED = 0.055
 # Progress is judged over this many steps.
 _MEMORY = 8
+# The error allowed in the linearisation, which only steers.
 _STEERING_ERROR = 0.02
-_STEP_ACCURACY = 0.03
-_SCORE_ERROR = 0.0
+# A step's own problem is solved to this part of the distance that remains.
+_STEP_ACCURACY = 0.1
 
 
 class Outcome(Enum):
@@ -138,7 +139,7 @@ class Path:
         return min((goal - self.floor.distance) / 2, _SLACK * worth)
 
     def _linearise(self) -> None:
-        # Errors here only steer the step, and matter more the nearer the floor is.
+        # Errors here matter more the nearer the floor is.
         error = _STEERING_ERROR
         if self.floor.distance:
             error = min(error, 10 * (self.point.distance - self.floor.distance))
@@ -178,7 +179,8 @@ class Path:
         price = float(np.linalg.norm(trial.prices))
         saved = (self.point.change**2 - trial.change) / (2 * price)
         predicted = max(0.0, saved + self.point.distance - float(np.linalg.norm(trial.miss)))
-        error = max(margin / 2, _SCORE_ERROR * predicted)
+        # Errors in the scores mostly cancel in the shares. Rely on that until steps start to fail.
+        error = max(10 * margin, predicted / 2) if self._caution < 1 else margin / 2
         if self.point.error > 10 * error:
             self._sharpen(error)
         reached = self._measure(self._stepper.weights, trial.change**0.5, error)

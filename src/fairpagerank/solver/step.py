@@ -9,11 +9,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from fairpagerank.graph import Floats
+from fairpagerank.kernels.lanes import zeros
 from fairpagerank.kernels.steps import projected_step, step_response
 from fairpagerank.kernels.threads import over_blocks
 from fairpagerank.walk import Walk
 
 _MAX_TRIALS = 30
+# Each Newton step is solved to this part of its right-hand side.
 _NEWTON_ACCURACY = 0.1
 
 
@@ -56,7 +58,8 @@ class Stepper:
         problem, graph = walk.problem, walk.problem.graph
         self.walk, self.problem = walk, problem
         self.weights = graph.weights.copy()
-        self._is_free = np.zeros(graph.edge_count, np.uint8)
+        self._zero = zeros(problem.restarts.shape[1])
+        self._free = np.empty(graph.edge_count, np.uint32)
         self._free_count = np.zeros(graph.node_count, np.int32)
         self._inflows = np.empty((walk.blocks, *problem.restarts.shape))
         self._scores, self._error = np.empty(0), np.inf
@@ -75,10 +78,8 @@ class Stepper:
     def unclipped_effect(self, direction: Floats) -> float:
         """How far a unit price would move the miss along `direction` if no edge met a bound."""
         graph = self.problem.graph
-        self._is_free[:] = graph.weights > 0
-        self._free_count[:] = (
-            graph.matrix(self._is_free) @ np.ones(graph.node_count, np.int32)
-        ) * self.walk.feasible[-1]
+        self._free[:] = graph.indices
+        self._free_count[:] = np.diff(graph.indptr) * self.walk.feasible[-1]
         self._inertia = np.zeros(graph.node_count)
         return float(np.vdot(direction, self._response(direction)))
 
@@ -118,12 +119,13 @@ class Stepper:
             projected_step,
             self.walk.cuts,
             *self.walk.feasible,
+            self._zero,
             self._current,
             self._inertia,
             self._scores,
             self._values(prices),
             self.weights,
-            self._is_free,
+            self._free,
             self._free_count,
             self._inflows,
         )
@@ -136,10 +138,9 @@ class Stepper:
 
     def _response(self, prices: Floats) -> Floats:
         """How much the miss would fall if the last trial's prices rose by `prices`."""
-        arguments = (self._values(prices), self._is_free, self._free_count, self._inflows)
-        over_blocks(
-            step_response, self.walk.cuts, *self.walk.edges, self._inertia, self._scores, *arguments
-        )
+        free = (self.walk.edges[0], self._free, self._free_count, self._zero)
+        arguments = (self._inertia, self._scores, self._values(prices), self._inflows)
+        over_blocks(step_response, self.walk.cuts, *free, *arguments)
         return self._effect()
 
     def _newton_step(self, trial: Trial, aim: Aim, accuracy: float) -> Floats:

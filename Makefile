@@ -1,0 +1,46 @@
+# make [demo] | paper | study STUDY=NAME | test | test-slow | test-cluster | lint | bench
+#
+# MIRROR=DIR names a folder with the paper's datasets; ARGS is passed on to the tool that runs.
+PYTHON ?= python3
+CORES ?= all
+VENV ?= .venv
+export MIRROR
+
+# Through `python -m`, because a script's #! line cannot hold a path with spaces.
+RUN = "$(VENV)/bin/python" -m
+SNAKEMAKE = $(RUN) snakemake $(STUDY) --cores $(CORES) --quiet rules host
+READY = $(VENV)/.installed
+
+.PHONY: demo paper study test test-slow test-cluster lint bench
+
+demo paper:
+	@$(MAKE) --no-print-directory study STUDY=$@
+
+# Downloads go first, so that missing data stops the run at once.
+study: $(READY)
+	$(if $(STUDY),,$(error Name a study from config.yaml: make study STUDY=NAME))
+	@$(if $(filter demo,$(STUDY)),,$(SNAKEMAKE) $(ARGS) --until download)
+	@$(SNAKEMAKE) $(ARGS)
+	@echo "The report is results/$(STUDY)/report.html"
+
+test: $(READY)
+	$(RUN) pytest -n auto -m "not slow and not cluster" $(ARGS)
+
+test-slow: $(READY)
+	$(RUN) pytest -m slow $(ARGS)
+
+test-cluster: $(READY)
+	$(RUN) pytest -m cluster $(ARGS)
+
+lint: $(READY)
+	$(RUN) ruff check .
+	$(RUN) ruff format --check .
+	$(RUN) mypy
+
+bench: $(READY)
+	$(RUN) benchmarks $(ARGS)
+
+$(READY): requirements.txt pyproject.toml
+	$(PYTHON) -m venv "$(VENV)"
+	$(RUN) pip install --quiet --disable-pip-version-check --no-deps -r requirements.txt -e .
+	touch $@

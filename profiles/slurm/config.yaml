@@ -1,0 +1,16 @@
+# snakemake --profile profiles/slurm paper
+#
+# Memory, time and threads come from each graph's size, and double at each retry.
+executor: slurm
+jobs: 50
+retries: 2
+latency-wait: 60
+local-cores: 2
+# A group runs this many short jobs, `cores` at a time, and asks only for what those need at once.
+group-components:
+  - short=30
+cores: 4
+# Where the cluster needs them:
+# default-resources:
+#   slurm_account: my-account
+#   slurm_partition: my-partition

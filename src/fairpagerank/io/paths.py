@@ -1,0 +1,23 @@
+"""Which of a call's arguments are files."""
+
+import os
+from pathlib import Path
+from typing import Any
+
+_ROLES = ("graph", "groups", "personalization", "node_targets", "node_bounds")
+
+
+def is_path(thing: object) -> bool:
+    return isinstance(thing, str | os.PathLike)
+
+
+def file_behind(path: str | Path) -> Path:
+    """The path itself or, for `archive.zip/member`, the archive."""
+    path = Path(path)
+    return next((each for each in path.parents if each.is_file()), path)
+
+
+def input_files(arguments: dict[str, Any]) -> dict[str, Path]:
+    """The existing files among these keyword arguments, by keyword."""
+    paths = {role: file_behind(arguments[role]) for role in _ROLES if is_path(arguments.get(role))}
+    return {role: path for role, path in paths.items() if path.is_file()}

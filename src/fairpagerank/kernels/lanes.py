@@ -1,0 +1,91 @@
+"""A row of a nodes × columns array as one value, which the processor keeps in vector registers.
+
+A value is a tuple. Its length is part of its type, so a kernel that takes `zero`, a tuple of that
+many zeros, is compiled once for each width, with no loop over the columns.
+"""
+
+from typing import Any
+
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.extending import intrinsic
+
+_FAST = ("reassoc", "contract", "nsz")
+_INDEX = ir.IntType(32)
+
+
+def zeros(width: int) -> tuple[float, ...]:
+    return (0.0,) * width
+
+
+@intrinsic
+def load(typing: Any, array: Any, row: Any, zero: Any) -> Any:
+    """array[row]"""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        address = _address(context, builder, signature, values)
+        return _as_tuple(builder, builder.load(address, align=8))
+
+    return zero(array, types.uint64, zero), generate
+
+
+@intrinsic
+def store(typing: Any, array: Any, row: Any, lanes: Any) -> Any:
+    """array[row] = lanes"""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> None:
+        address = _address(context, builder, signature, values)
+        builder.store(_as_vector(builder, values[2]), address, align=8)
+
+    return types.void(array, types.uint64, lanes), generate
+
+
+@intrinsic
+def plus(typing: Any, lanes: Any, amount: Any, other: Any) -> Any:
+    """lanes + amount · other"""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        first, other = _as_vector(builder, values[0]), _as_vector(builder, values[2])
+        amount = _as_vector(builder, cgutils.pack_array(builder, [values[1]] * lanes.count))
+        product = builder.fmul(amount, other, flags=_FAST)
+        return _as_tuple(builder, builder.fadd(first, product, flags=_FAST))
+
+    return lanes(lanes, types.float64, other), generate
+
+
+@intrinsic
+def dot(typing: Any, lanes: Any, other: Any) -> Any:
+    """lanes · other"""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        product = builder.fmul(*(_as_vector(builder, each) for each in values), flags=_FAST)
+        total = builder.extract_element(product, _INDEX(0))
+        for lane in range(1, lanes.count):
+            total = builder.fadd(total, builder.extract_element(product, _INDEX(lane)), flags=_FAST)
+        return total
+
+    return types.float64(lanes, other), generate
+
+
+def _address(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    array_type, _, lanes = signature.args
+    if array_type.layout != "C" or array_type.dtype != types.float64:
+        raise TypeError(f"Lanes need a C-contiguous array of float64, not {array_type}.")
+    data = context.make_array(array_type)(context, builder, values[0]).data
+    start = builder.gep(data, [builder.mul(values[1], values[1].type(lanes.count))])
+    return builder.bitcast(start, ir.VectorType(ir.DoubleType(), lanes.count).as_pointer())
+
+
+def _as_vector(builder: Any, lanes: Any) -> Any:
+    vector = ir.VectorType(ir.DoubleType(), lanes.type.count)(ir.Undefined)
+    for lane, value in enumerate(cgutils.unpack_tuple(builder, lanes)):
+        vector = builder.insert_element(vector, value, _INDEX(lane))
+    return vector
+
+
+def _as_tuple(builder: Any, vector: Any) -> Any:
+    lanes = range(vector.type.count)
+    return cgutils.pack_array(
+        builder, [builder.extract_element(vector, _INDEX(at)) for at in lanes]
+    )

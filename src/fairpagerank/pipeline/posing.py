@@ -1,0 +1,41 @@
+"""The problem of one run: a stored graph, a target and bounds."""
+
+from pathlib import Path
+from typing import Any
+
+from fairpagerank.goal import pose
+from fairpagerank.pipeline.stored import read_graph
+from fairpagerank.problem import Problem
+
+
+def posed_run(
+    graph_file: Path,
+    dataset: str,
+    method: str,
+    bounds: list[float] | None,
+    target: Any,
+    damping: float,
+) -> tuple[Problem, dict[str, Any]]:
+    """The plain problem, and the columns that name the run. A number as the target is φ."""
+    graph, per_node = read_graph(graph_file)
+    first, is_phi = graph.layers[0], isinstance(target, float)
+    shares = {first.name: {first.groups[0]: target}} if is_phi else target
+    problem = pose(graph, per_node, shares, bounds, damping)
+    delta, epsilon = bounds or (None, None)
+    return problem, {
+        "dataset": dataset,
+        "method": method,
+        "delta": delta,
+        "epsilon": epsilon,
+        "phi": target if is_phi else float(problem.targets[0]),
+        "target": None if is_phi else target_text(target),
+    }
+
+
+def target_text(target: Any) -> str:
+    if isinstance(target, str):
+        return target
+    return ", ".join(
+        f"{name}={share}" if isinstance(share, int | float) else f"{name}: {target_text(share)}"
+        for name, share in target.items()
+    )

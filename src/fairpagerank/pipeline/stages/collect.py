@@ -1,0 +1,11 @@
+"""One of a study's tables: its jobs' rows, end to end."""
+
+import pyarrow as pa
+
+from fairpagerank.io.store import read_stored
+from fairpagerank.pipeline.task import Task
+
+
+def run(task: Task, table: str) -> None:
+    parts = [read_stored(path)[0] for path in task.inputs]
+    task.store(pa.concat_tables(parts).combine_chunks(), table=table)

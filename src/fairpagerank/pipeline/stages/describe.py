@@ -1,0 +1,34 @@
+"""A dataset's row in the dataset table."""
+
+import pyarrow as pa
+
+from fairpagerank.goal import pose
+from fairpagerank.metrics import modularity
+from fairpagerank.pipeline.stored import read_graph
+from fairpagerank.pipeline.task import Task
+from fairpagerank.scoring import original_scores
+
+_SCHEMA = pa.schema(
+    {
+        "dataset": pa.string(),
+        "nodes": pa.int64(),
+        "edges": pa.int64(),
+        "modularity": pa.float64(),
+        "shares": pa.list_(pa.float64()),
+        "groups": pa.list_(pa.string()),
+    }
+)
+
+
+def run(task: Task, dataset: str, damping: float) -> None:
+    problem = pose(*read_graph(task.inputs[0]), damping=damping)
+    graph, groups = problem.graph, problem.graph.layers[0].groups
+    row = {
+        "dataset": dataset,
+        "nodes": graph.node_count,
+        "edges": graph.edge_count,
+        "modularity": modularity(graph),
+        "shares": problem.shares(original_scores(problem))[0, : len(groups)].tolist(),
+        "groups": groups,
+    }
+    task.store_rows([row], _SCHEMA)

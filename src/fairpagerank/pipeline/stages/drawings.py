@@ -1,0 +1,18 @@
+"""A small graph, drawn before and after each method."""
+
+from fairpagerank.pipeline.stored import read_graph, read_result
+from fairpagerank.pipeline.task import Task
+from fairpagerank.report.drawing import Panel, drawing
+from fairpagerank.report.style import figure_files
+from fairpagerank.report.variants import Variant
+from fairpagerank.solution import Solution, Stop
+
+
+def run(task: Task, name: str) -> None:
+    graph, _ = read_graph(task.inputs[0])
+    results = [read_result(path) for path in task.inputs[1:]]
+    panels = [Panel("Original", Solution(graph.weights, Stop.CLOSED_FORM), results[0][1][0])]
+    panels += [
+        Panel(Variant.of(row).label, solution, scores[1]) for solution, scores, row in results
+    ]
+    task.store_files(figure_files(name, drawing(graph, panels)))

@@ -1,0 +1,10 @@
+"""The graph, with groups from METIS."""
+
+from fairpagerank.partition import with_metis_groups
+from fairpagerank.pipeline.stored import read_graph, store_graph
+from fairpagerank.pipeline.task import Task
+
+
+def run(task: Task, parts: int, seed: int) -> None:
+    graph, per_node = read_graph(task.inputs[0])
+    store_graph(task, with_metis_groups(graph, parts, seed), per_node)

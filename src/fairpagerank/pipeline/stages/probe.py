@@ -1,0 +1,50 @@
+"""Evidence on why some published values differ: FairWalk, measured in two other ways.
+
+FairWalk is a fixed rule whose published Δ_P we reproduce, so its weights are the paper's own.
+"""
+
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+
+from fairpagerank.graph import Floats
+from fairpagerank.pipeline.posing import posed_run
+from fairpagerank.pipeline.stored import RUN, floats, read_result
+from fairpagerank.pipeline.task import Task
+from fairpagerank.problem import Problem
+
+_SCHEMA = pa.schema([*RUN, *floats("early_loss", "early_adapted_loss", "rho_of_orders")])
+# networkx stops once an iteration moves the scores by this much times the number of nodes.
+_NETWORKX_TOLERANCE = 1e-6
+
+
+def run(task: Task, **which: Any) -> None:
+    plain, row = posed_run(task.inputs[0], **which)
+    solution, scores, _ = read_result(task.inputs[1])
+    layer = plain.graph.layers[0]
+    orders = [
+        np.corrcoef([np.argsort(each[layer.group_of == group], stable=True) for each in scores])[
+            0, 1
+        ]
+        for group in range(len(layer.groups))
+    ]
+    row |= {
+        "early_loss": _loss_when_stopped_early(plain, solution.weights),
+        "early_adapted_loss": _loss_when_stopped_early(plain.adapted(), solution.weights),
+        "rho_of_orders": np.average(orders, weights=layer.sizes),
+    }
+    task.store_rows([row], _SCHEMA)
+
+
+def _loss_when_stopped_early(problem: Problem, weights: Floats) -> float:
+    count, backward = problem.graph.node_count, problem.graph.matrix(weights).T
+    columns = []
+    for restart in problem.restarts.T:
+        scores, moved = np.full(count, 1 / count), np.inf
+        while moved >= count * _NETWORKX_TOLERANCE:
+            followed = problem.damping * (backward @ scores)
+            scores, before = followed + (1 - followed.sum()) * restart, scores
+            moved = np.abs(scores - before).sum()
+        columns.append(scores)
+    return problem.loss(problem.shares(np.column_stack(columns)))

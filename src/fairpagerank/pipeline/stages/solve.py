@@ -1,0 +1,34 @@
+"""One method's weights for one dataset and target, with their converged PageRank and losses."""
+
+import time
+from typing import Any
+
+from fairpagerank.limits import MAX_ADAPTED_GROUPS
+from fairpagerank.methods.method import Method
+from fairpagerank.pipeline.posing import posed_run
+from fairpagerank.pipeline.stored import store_result
+from fairpagerank.pipeline.task import Task
+from fairpagerank.scoring import original_scores, scores_of
+
+
+def run(task: Task, solver: dict[str, Any], options: dict[str, Any], **which: Any) -> None:
+    plain, row = posed_run(task.inputs[0], **which)
+    method, groups = Method(**solver), len(plain.graph.layers[0].groups)
+    started = time.perf_counter()
+    solution = method.solve(method.pose(plain), **options)
+    row |= {"seconds": time.perf_counter() - started, "stop": solution.stop, **solution.details}
+    scores = solution.scores if method.minimises == "plain" else None
+    scores = scores_of(plain, solution) if scores is None else scores
+    shares = plain.shares(scores)
+    row |= {
+        "loss": plain.loss(shares),
+        "loss_bound": solution.loss_bound,
+        "shares": shares[0].tolist(),
+    }
+    if groups <= MAX_ADAPTED_GROUPS:
+        adapted = plain.adapted()
+        own = solution.scores if method.minimises == "adapted" else None
+        row["adapted_loss"] = adapted.loss(
+            adapted.shares(scores_of(adapted, solution) if own is None else own)
+        )
+    store_result(task, plain.graph, solution, (original_scores(plain)[:, 0], scores[:, 0]), row)

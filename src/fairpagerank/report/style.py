@@ -1,0 +1,105 @@
+"""One look for every figure: sized for print, colour-blind-safe, and the same for each method."""
+
+import io
+import warnings
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+import matplotlib as mpl
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+
+from fairpagerank.methods import METHODS
+from fairpagerank.report.variants import Variant
+
+# Inches across a two-column page.
+WIDTH = 7.0
+# From Okabe and Ito's palette, and Tol's. Markers repeat what colours say, for print in grey.
+_COLOURS = ("#000000", "#882255", "#0072B2", "#D55E00", "#009E73", "#E69F00", "#56B4E9", "#CC79A7")
+_SPARE_COLOURS = ("#999933", "#332288", "#44AA99")
+_MARKERS = "oDs^vP<>Xph"
+_LINES, _FILLS = ("-", "--", ":", "-."), ("full", "none", "left", "top")
+GROUP_COLOURS = (*_COLOURS[2:], *_SPARE_COLOURS, _COLOURS[1])
+BOUND = {"color": "#b8b8b8", "linewidth": 2.6, "zorder": 1}
+
+_SETTINGS: dict[Any, Any] = {
+    "font.size": 7.5,
+    "axes.titlesize": 8,
+    "axes.linewidth": 0.6,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "lines.linewidth": 1,
+    "lines.markersize": 3.4,
+    "lines.markeredgewidth": 0.7,
+    "legend.frameon": False,
+    "legend.handlelength": 2.8,
+    "pdf.fonttype": 42,
+    "svg.fonttype": "none",  # the browser has more scripts than matplotlib's font
+    "svg.hashsalt": "fairpagerank",
+    "text.parse_math": False,  # users' names stay text
+}
+# Without dates, equal figures are equal files.
+_METADATA = {"pdf": {"CreationDate": None}, "svg": {"Date": None}, "png": {}}
+
+
+@contextmanager
+def styled() -> Iterator[None]:
+    with mpl.rc_context(_SETTINGS), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing from font")
+        yield
+
+
+def new_figure(height: float, width: float = WIDTH) -> Figure:
+    return Figure((width, height), layout="constrained")
+
+
+def look(variant: Variant, bounds: Sequence[tuple[float, ...]] = ((),)) -> dict[str, Any]:
+    """Colour and marker tell the method; the line and the marker's fill tell which of `bounds`."""
+    method = list(METHODS).index(variant.name) % len(_MARKERS)
+    return {
+        "color": (*_COLOURS, *_SPARE_COLOURS)[method],
+        "marker": _MARKERS[method],
+        "linestyle": line_of(variant, bounds),
+        "fillstyle": _FILLS[_LINES.index(line_of(variant, bounds))],
+        "label": variant.label,
+    }
+
+
+def line_of(variant: Variant, bounds: Sequence[tuple[float, ...]]) -> str:
+    return _LINES[bounds.index(variant.bounds) % len(_LINES)]
+
+
+def loss_axis(axes: Axes, highest: float) -> None:
+    """A square-root scale, which is distance from the target, and keeps small losses apart."""
+    highest = 1.1 * max(highest, 1e-8)
+    axes.set_yscale("function", functions=(_signed_root, lambda root: root * np.abs(root)))
+    roots = MaxNLocator(4, steps=[1, 2, 5, 10]).tick_values(0, highest**0.5)
+    ticks = [root**2 for root in roots if root**2 <= highest]
+    axes.set_yticks(ticks, [f"{tick:.3g}" for tick in ticks])
+    axes.set_ylim(-1e-3 * highest, highest)
+
+
+def one_legend(figure: Figure, columns: int = 4) -> None:
+    entries = {}
+    for axes in figure.axes:
+        handles, labels = axes.get_legend_handles_labels()
+        entries |= dict(zip(labels, handles, strict=True))
+    figure.legend(entries.values(), entries.keys(), loc="outside lower center", ncols=columns)
+
+
+@styled()
+def rendered(figure: Figure, kind: str) -> bytes:
+    buffer = io.BytesIO()
+    figure.savefig(buffer, format=kind, dpi=220, metadata=_METADATA[kind])
+    return buffer.getvalue()
+
+
+def figure_files(name: str, figure: Figure) -> dict[str, bytes]:
+    return {f"figures/{name}.{kind}": rendered(figure, kind) for kind in ("pdf", "png")}
+
+
+def _signed_root(values: Any) -> Any:
+    return np.sign(values) * np.sqrt(np.abs(values))

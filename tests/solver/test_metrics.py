@@ -1,0 +1,46 @@
+import networkx as nx
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from oracles import dense_rows, layer, random_graph, random_problem, seeds
+from scipy.stats import spearmanr
+
+from fairpagerank import metrics
+from fairpagerank.methods import METHODS
+
+
+@given(seeds)
+def test_rho_nodes_equals_scipy_and_ignores_noise_in_ties(seed):
+    random = np.random.default_rng(seed)
+    groups = layer(np.arange(60) % 5 % 3)
+    before, after = random.integers(1, 8, (2, 60)) / 100
+    each = [
+        spearmanr(before[groups.group_of == k], after[groups.group_of == k])[0] for k in range(3)
+    ]
+    noisy = before * (1 + 1e-10 * random.normal(size=60))
+    assert metrics.rho_nodes(groups, noisy, after) == pytest.approx(
+        np.average(each, weights=groups.sizes)
+    )
+
+
+@given(seeds, st.sampled_from(["fairwalk", "lfpr-u", "lfpr-n", "least-change"]))
+def test_rho_edges_equals_scipy_on_whole_rows(seed, method):
+    problem = random_problem(seed)
+    graph, solution = problem.graph, METHODS[method].solve(problem)
+    before = dense_rows(graph, graph.weights).round(12)
+    after = dense_rows(graph, solution.weights, solution.spread).round(12)
+    each = [
+        spearmanr(*rows)[0]
+        for rows in zip(before, after, strict=True)
+        if np.ptp(rows, axis=1).all()
+    ]
+    assert metrics.rho_edges(graph, solution) == pytest.approx(np.mean(each))
+
+
+@given(seeds)
+def test_modularity_equals_networkx(seed):
+    graph = random_graph(seed)
+    peer = nx.DiGraph(dense_rows(graph, graph.weights) * graph.strength[:, None])
+    parts = [set(np.flatnonzero(graph.layers[0].group_of == k)) for k in range(3)]
+    assert metrics.modularity(graph) == pytest.approx(nx.community.modularity(peer, parts))
