@@ -13,18 +13,18 @@ READY = $(VENV)/.installed
 
 .PHONY: demo paper study test test-slow test-cluster lint bench
 
-demo paper:
-	@$(MAKE) --no-print-directory study STUDY=$@
+demo: STUDY = demo
+paper: STUDY = paper
 
 # Downloads go first, so that missing data stops the run at once.
-study: $(READY)
+demo paper study: $(READY)
 	$(if $(STUDY),,$(error Name a study from config.yaml: make study STUDY=NAME))
 	@$(if $(filter demo,$(STUDY)),,$(SNAKEMAKE) $(ARGS) --until download)
 	@$(SNAKEMAKE) $(ARGS)
 	@echo "The report is results/$(STUDY)/report.html"
 
 test: $(READY)
-	$(RUN) pytest -n auto -m "not slow and not cluster" $(ARGS)
+	$(RUN) pytest -n auto --dist loadfile -m "not slow and not cluster" $(ARGS)
 
 test-slow: $(READY)
 	$(RUN) pytest -m slow $(ARGS)

@@ -11,7 +11,7 @@ studies:
     datasets: [karate, synthetic-metis, synthetic-mind]
     methods: &all [fairwalk, crosswalk, lfpr-u, lfpr-n, fairgd, adaptgd, least-change, least-change-adapted]
     phi: [0.1, 0.4, 0.7]
-    drawings: {dataset: karate, phi: 0.1, bounds: [null, [0.1, 0.1]]}
+    drawings: {dataset: karate, phi: 0.1, methods: [fairwalk, fairgd, least-change]}
 
   paper:
     datasets: [books, blogs, mind, twitter, slashdot]  # add slashdot-metis to sweep our partition
@@ -21,7 +21,11 @@ studies:
     bounds: [null, [0.1, 0.1], [0.5, 0.1]]
     # The frontiers are for the first bounds and the first φ.
     phi: [0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9]
-    drawings: {dataset: karate, phi: 0.1, bounds: [null, [0.1, 0.05], [0.1, 0.1]]}
+    drawings:
+      dataset: karate
+      phi: 0.1
+      methods: [fairgd, adaptgd, least-change, fairwalk, crosswalk, lfpr-u, lfpr-n]
+      bounds: [null, [0.1, 0.05], [0.1, 0.1]]
 
   example:  # a study of your own files looks like this
     datasets: [example]

@@ -135,4 +135,4 @@ properties:
           type: object
           additionalProperties: false
           required: [dataset, phi]
-          properties: {dataset: *text, phi: *share, bounds: *bounds}
+          properties: {dataset: *text, phi: *share, methods: {<<: *names, minItems: 1}, bounds: *bounds}

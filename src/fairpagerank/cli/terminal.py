@@ -31,7 +31,7 @@ def speaking() -> Iterator[None]:
     try:
         with ExitStack() as stack:
             stack.enter_context(warnings.catch_warnings(action="always", category=TargetWarning))
-            warnings.showwarning = lambda message, *_: _say("Warning", message)  # type: ignore[assignment]
+            warnings.showwarning = lambda message, *_: _say("Warning", message)
             stack.enter_context(_relayed(notes, lambda text: _say("Note", text)))
             if sys.stderr.isatty():
                 from rich.console import Console

@@ -45,11 +45,11 @@ def _download(url: str, into: Path, sha256: str, timeout: float) -> str | None:
     """What went wrong, if anything."""
     try:
         pooch.HTTPDownloader(timeout=timeout, chunk_size=2**16)(url, str(into), None)
-    except requests.HTTPError as error:
-        return f"HTTP status {error.response.status_code}"
     except requests.exceptions.ChunkedEncodingError:
         return "cut short"
     except requests.RequestException as error:
+        if error.response is not None:
+            return f"HTTP status {error.response.status_code}"
         return f"no answer in {timeout:g} s" if "timed out" in str(error) else "no connection"
     if download_sha256(into) == sha256:
         return None

@@ -30,7 +30,7 @@ def labels_of(groups: Any, network: Network, reading: Reading) -> list[Labels]:
     if is_a(groups, "pandas", "DataFrame"):
         return _of_frame(groups, reading)
     if groups is None:
-        return [_of_attribute(name, network) for name in reading.layer_names or [None]]
+        return [_of_attribute(name, network) for name in reading.layer_names or [""]]
     if isinstance(groups, Mapping) and groups and all(map(_is_per_node, groups.values())):
         return [_of_values(str(layer), values, network) for layer, values in groups.items()]
     return [_of_values("group", groups, network)]
@@ -67,11 +67,11 @@ def _of_frame(frame: Any, reading: Reading) -> list[Labels]:
     return [_encoded(names.title(at), names.name, keys, frame.iloc[:, at]) for at in columns]
 
 
-def _of_attribute(name: str | None, network: Network) -> Labels:
+def _of_attribute(name: str, network: Network) -> Labels:
     offered = [key for key in network.attributes if key not in ("id", "label", "name")]
-    if name is None and offered in (["group"], ["value"]):
+    if not name and offered in (["group"], ["value"]):
         name = offered[0]
-    matches = [key for key in network.attributes if plain_name(str(key)) == plain_name(name or "")]
+    matches = [key for key in network.attributes if plain_name(str(key)) == plain_name(name)]
     key = name if name in network.attributes else next(iter(matches), None)
     if key is None:
         lack = f"no node attribute {name!r}" if name else "no groups"

@@ -30,7 +30,7 @@ def group_columns(table: Table, reading: Reading) -> tuple[int, list[int]]:
                 f"{first_few(map(table.title, spare), 20) or 'nothing, since it has one column'}."
             )
         layers = [spare.pop(spare.index(known) if known in spare else 0)]
-    if spare:
+    if spare and not reading.group_column:
         notes.warning("%s: ignored %s.", table.name, first_few(map(table.title, spare)))
     return ids, layers
 

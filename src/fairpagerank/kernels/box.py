@@ -25,6 +25,7 @@ def find_shift(
     box: tuple[float, float],
     weights: ndarray,
     total: float,
+    largest: float,
 ) -> tuple[float, float]:
     """The feasible row nearest to these `weights`, which sum to `total`, is clip(weights − shift).
 
@@ -33,6 +34,8 @@ def find_shift(
     """
     delta, epsilon = box
     shift = (total - 1.0) / (end - first)
+    if epsilon >= 1.0:  # no weight can pass 1, which spares many passes after a large step
+        shift = max(shift, largest - 1.0)
     below, above = -np.inf, np.inf
     expected_low, expected_free = -1, -1
     stride = 1.0 / (end - first)

@@ -51,10 +51,10 @@ def favour_best(
             for place in range(size // 2 - 1, -1, -1):
                 _sift_down(heap, place, size)
             while spare > 0.0 and size > 0:
-                edge = np.uint32(heap[0, 1])
-                room = highest(original[edge], delta[row], epsilon[row]) - weights[edge]
+                top = np.uint32(heap[0, 1])
+                room = highest(original[top], delta[row], epsilon[row]) - weights[top]
                 given = min(spare, room)
-                weights[edge] += given
+                weights[top] += given
                 mean += given * heap[0, 0]
                 spare -= given
                 size -= 1

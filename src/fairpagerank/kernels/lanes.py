@@ -7,10 +7,11 @@ many zeros, is compiled once for each width, with no loop over the columns.
 from typing import Any
 
 from llvmlite import ir
-from numba import types
+from numba import extending, types
 from numba.core import cgutils
-from numba.extending import intrinsic
 
+# Callers leave out the first parameter, which type checkers cannot know.
+intrinsic: Any = extending.intrinsic
 _FAST = ("reassoc", "contract", "nsz")
 _INDEX = ir.IntType(32)
 

@@ -48,12 +48,12 @@ def projected_step(
         if not movable[row]:
             continue
         kept, score, box = inertia[row], load(scores, row, zero), (delta[row], epsilon[row])
-        total = 0.0
+        total, largest = 0.0, -np.inf
         for edge in range(start, stop):
             pulled = original[edge] - dot(score, load(values, indices[edge], zero))
             result[edge] = wanted = kept * current[edge] + (1.0 - kept) * pulled
-            total += wanted
-        shift, leftover = find_shift(start, stop, original, box, result, total)
+            total, largest = total + wanted, max(largest, wanted)
+        shift, leftover = find_shift(start, stop, original, box, result, total, largest)
         row_move, place = 0.0, start
         for edge in range(start, stop):
             weight, is_free = clip_edge(result[edge] - shift, leftover, original[edge], box)
@@ -123,10 +123,11 @@ def gradient_step(
         start, stop = indptr[row], indptr[row + np.uint64(1)]
         if not movable[row]:
             continue
-        score, box, total = load(scores, row, zero), (delta[row], epsilon[row]), 0.0
+        score, box = load(scores, row, zero), (delta[row], epsilon[row])
+        total, largest = 0.0, -np.inf
         for edge in range(start, stop):
             weights[edge] -= dot(score, load(values, indices[edge], zero))
-            total += weights[edge]
-        shift, leftover = find_shift(start, stop, original, box, weights, total)
+            total, largest = total + weights[edge], max(largest, weights[edge])
+        shift, leftover = find_shift(start, stop, original, box, weights, total, largest)
         for edge in range(start, stop):
             weights[edge] = clip_edge(weights[edge] - shift, leftover, original[edge], box)[0]

@@ -99,7 +99,7 @@ def _descend(
         walk.refine_values(weights, rewards / size, values, accuracy, max_sweeps=t2)
         arguments = (zeros(scores.shape[1]), scores, rate * size * values, weights)
         over_blocks(gradient_step, walk.cuts, *walk.feasible, *arguments)
-        error = max(1e-3 * losses[-1] ** 0.5, 1e-9)
+        error = max(1e-2 * losses[-1] ** 0.5, 1e-9)
     scores = walk.scores(weights)
     details = {"learning_rate": rate, "iterations": step + 1}
     return _Run(

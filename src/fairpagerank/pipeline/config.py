@@ -108,6 +108,7 @@ def _check_names(config: dict[str, Any]) -> None:
         at, drawn = ("studies", name), study.get("drawings")
         check((*at, "methods"), study["methods"], "method", METHODS)
         check((*at, "datasets"), study["datasets"], "dataset", datasets)
+        check((*at, "drawings", "methods"), (drawn or {}).get("methods", []), "method", METHODS)
         check((*at, "listed"), study["listed"], "dataset", datasets)
         check(
             (*at, "drawings", "dataset"), [drawn["dataset"]] if drawn else [], "dataset", datasets

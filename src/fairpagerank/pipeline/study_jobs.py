@@ -72,12 +72,13 @@ class StudyJobs:
         targets = entry.get("targets") or list(map(float, self._study["phi"]))
         if not targets:
             raise mistake(("studies", self._name), f"give it `phi`, or give {dataset} `targets`.")
-        for name, bounds in self._variants(dataset, self._study["bounds"]):
+        for name, bounds in self._variants(dataset, self._study["methods"], self._study["bounds"]):
             method = METHODS[name]
             adapted = method.minimises == "adapted"
             for target in targets:
                 run = (dataset, name, bounds, target)
                 solved = self._solve(*run)
+                self._measure(solved)
                 if method.minimises and not method.is_least_change and self._matches(adapted):
                     self._add("matches", self._run("match", *run, (solved,), adapted=adapted))
                 if name == "fairwalk" and self._is_compared and dataset in _IN_THE_PAPER:
@@ -91,18 +92,26 @@ class StudyJobs:
         if not drawn or drawn["dataset"] in self._absent:
             return ()
         dataset, phi = drawn["dataset"], float(drawn["phi"])
-        variants = self._variants(dataset, drawn["bounds"])
-        inputs = (self._graphs[dataset], *(self._solve(dataset, *each, phi) for each in variants))
+        variants = self._variants(
+            dataset, drawn.get("methods", self._study["methods"]), drawn["bounds"]
+        )
+        results = [self._solve(dataset, *each, phi) for each in variants]
+        if dataset not in self._swept:  # or they would be stray points in its figures
+            for solved in results:
+                self._measure(solved)
+        inputs = (self._graphs[dataset], *results)
         return (Job("drawings", (dataset,), {"name": "drawings"}, inputs, suffix=".zip"),)
 
-    def _variants(self, dataset: str, bounds: list[Any]) -> list[tuple[str, Any]]:
+    def _variants(
+        self, dataset: str, methods: list[str], bounds: list[Any]
+    ) -> list[tuple[str, Any]]:
         entry = self._config["datasets"].get(dataset, {})
         layers = entry.get("group_column")
         is_extended = entry.keys() & {"node_targets", "node_bounds", "freeze"} or (
             isinstance(layers, list) and len(layers) > 1
         )
         variants = []
-        for name in self._study["methods"]:
+        for name in methods:
             if is_extended and not METHODS[name].minimises:
                 complaint = (
                     f"{name} takes no layers, node targets or node bounds, which {dataset} has."
@@ -116,16 +125,17 @@ class StudyJobs:
 
     def _solve(self, dataset: str, name: str, bounds: Any, target: Any) -> Job:
         method, options = METHODS[name], self._options(dataset, name)
-        solved = self._run(
+        return self._run(
             "solve",
             *(dataset, name, bounds, target),
             modules=(method.qualified_module,),
             solver=asdict(method) | {"label": name},
             options=options,
         )
-        inputs = (self._graphs[dataset], solved)
+
+    def _measure(self, solved: Job) -> None:
+        inputs = (*solved.inputs, solved)
         self._add("metrics", Job("metrics", solved.words, {}, inputs, edges=solved.edges))
-        return solved
 
     def _run(
         self,
@@ -166,7 +176,7 @@ class StudyJobs:
         methods, entries = self._study["methods"], self._config["datasets"]
         settings = {"damping": self._config["damping"]}
         settings |= {name: self._config["methods"].get(name) for name in methods}
-        libraries = {}
+        libraries: dict[str, str] = {}
         for dataset, graph in self._graphs.items():
             settings[dataset] = graph.settings.get("options", graph.settings)
             own = entries.get(dataset, {}).get("methods", {})

@@ -47,7 +47,7 @@ class Task:
 
 
 def stored_files(archives: Iterable[Path]) -> dict[str, bytes]:
-    files = {}
+    files: dict[str, bytes] = {}
     for path in archives:
         with zipfile.ZipFile(path) as archive:
             files |= {name: archive.read(name) for name in archive.namelist()}

@@ -66,7 +66,10 @@ def _rules(changes: pd.DataFrame) -> Iterator[Finding]:
 def _descent(losses: pd.DataFrame) -> Iterator[Finding]:
     descent = losses[losses.method.isin(["fairgd", "adaptgd"])]
     if len(descent):
-        text = "FairGD's and AdaptGD's loss is at most 1.05 × the published + 0.0001 at {} comparable points."
+        text = (
+            "FairGD's and AdaptGD's loss is at most 1.05 × the published + 0.0001 at {} "
+            "comparable points."
+        )
         yield _tally(descent.ours <= 1.05 * descent.value + 1e-4, text)
     if lower := (descent.ours < 0.95 * descent.value - 1e-4).sum():
         yield Finding(
@@ -93,7 +96,8 @@ def _karate(study: Study) -> Iterator[Finding]:
         )
         yield Finding(
             "differs",
-            f"On Karate these reach another share than the published (in brackets): {'; '.join(others)}.",
+            f"On Karate these reach another share than the published (in brackets): "
+            f"{'; '.join(others)}.",
         )
 
 
@@ -130,10 +134,13 @@ def _convergence(study: Study, losses: pd.DataFrame) -> Iterator[Finding]:
     header = ["FairWalk on", "φ", "published", "converged", "stopped early"]
     yield Finding(
         "differs",
-        f"Some published losses are not those of converged PageRank. FairWalk's {worst.problem} loss "
-        f"on {study.labels[worst.dataset]} at φ = {worst.phi:g} is {worst.ours:.3g}, published as {worst.value:.3g}.",
+        f"Some published losses are not those of converged PageRank. FairWalk's "
+        f"{worst.problem} loss "
+        f"on {study.labels[worst.dataset]} at φ = {worst.phi:g} is {worst.ours:.3g}, "
+        f"published as {worst.value:.3g}.",
         "Losses on the larger graphs",
-        "FairWalk is a fixed rule and its Δ_P agrees, so the weights are the same and the difference "
+        "FairWalk is a fixed rule and its Δ_P agrees, so the weights are the same and "
+        "the difference "
         "lies in computing PageRank. We also ran a power iteration that stops as networkx does by "
         "default, with a tolerance that grows with the number of nodes. Where its gap is much the "
         "smaller, that stopping rule explains the published value. That the authors used it is our "
@@ -183,13 +190,16 @@ def _node_ranks(study: Study, ranks: pd.DataFrame) -> Iterator[Finding]:
     first = ranks.iloc[0]
     yield Finding(
         "differs",
-        f"The published ρ̄ does not follow from its definition. FairWalk on {study.labels[first.dataset]} "
+        f"The published ρ̄ does not follow from its definition. FairWalk on "
+        f"{study.labels[first.dataset]} "
         f"at φ = {first.phi:g} has {first.rho_nodes:.3f}, published as {first.value:.3f}.",
         "ρ̄ in Tables 2 to 4",
         "Computed as defined, the methods keep the order inside groups better than the paper says. "
         "Correlating the two sort orders, instead of the two rankings, gives far lower values; the "
-        "paper reports values near zero on Books and Twitter. That this is the cause is a guess: sort "
-        "orders depend on how the nodes are numbered, and do not give the published values exactly. "
+        "paper reports values near zero on Books and Twitter. That this is the cause is "
+        "a guess: sort "
+        "orders depend on how the nodes are numbered, and do not give the published "
+        "values exactly. "
         "The table shows FairWalk's means over φ.",
         Sheet(["dataset", "published", "as defined", "from sort orders"], rows),
     )

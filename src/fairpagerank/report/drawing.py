@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import networkx as nx
 import numpy as np
@@ -17,7 +17,6 @@ from fairpagerank.report import style
 from fairpagerank.solution import Solution
 
 MAX_DRAWN_NODES = 150
-_ACROSS = 4
 
 
 class Panel(NamedTuple):
@@ -35,7 +34,7 @@ def drawing(graph: Graph, panels: Sequence[Panel]) -> Figure:
         nx.kamada_kawai_layout(links) if nx.is_connected(links) else nx.spring_layout(links, seed=0)
     )
     places = np.array([layout[node] for node in range(graph.node_count)])
-    across = min(len(panels), _ACROSS)
+    across = min(len(panels), 4 + (len(panels) > 12))
     down, inches = math.ceil(len(panels) / across), style.WIDTH / across
     figure = style.new_figure(0.3 + (0.8 * inches + 0.3) * down)
     for at, panel in enumerate(panels):
@@ -58,18 +57,26 @@ def _draw(axes: Axes, graph: Graph, places: Floats, panel: Panel, inches: float)
     layer, sources = graph.layers[0], graph.sources()
     colours = np.array(style.GROUP_COLOURS)[layer.group_of % len(style.GROUP_COLOURS)]
 
-    def lines(starts: Floats, ends: Floats, **look: object) -> None:
-        axes.add_collection(LineCollection(list(np.stack([starts, ends], 1)), zorder=1, **look))  # type: ignore[arg-type]
+    def lines(starts: Floats, ends: Floats, **look: Any) -> None:
+        axes.add_collection(LineCollection(list(np.stack([starts, ends], 1)), zorder=1, **look))
 
     if panel.solution.spread is not None:
-        starts, ends = np.nonzero(panel.solution.spread[:, layer.group_of])
-        lines(places[starts], places[ends], colors="#e2e2e2", linewidths=0.15)
+        added = np.nonzero(panel.solution.spread[:, layer.group_of])
+        lines(places[added[0]], places[added[1]], colors="#e2e2e2", linewidths=0.15)
     starts, ends = places[sources], places[graph.indices]
     lines(starts, ends, colors="#c8c8c8", linewidths=0.25)
     widths = 1.4 * inches * panel.solution.weights
     lines(starts, (starts + ends) / 2, colors=colours[sources], linewidths=widths, alpha=0.6)
     areas = 260 * inches**2 * panel.scores
-    axes.scatter(*places.T, s=areas, c=colours, edgecolors="white", linewidths=0.4, clip_on=False)
+    axes.scatter(
+        places[:, 0],
+        places[:, 1],
+        s=areas,
+        c=colours,
+        edgecolors="white",
+        linewidths=0.4,
+        clip_on=False,
+    )
     shares = ", ".join(f"{share:.2f}" for share in np.bincount(layer.group_of, panel.scores))
-    axes.set_title(panel.title + f"\nshares {shares}" * (len(layer.groups) <= 4), fontsize=7.5)
+    axes.set_title(panel.title + f"\nshares {shares}" * (len(layer.groups) <= 4), fontsize=7)
     axes.set_axis_off()

@@ -17,7 +17,7 @@ _PANELS_A_ROW = 5
 _AXIS_LABELS = {
     "loss": "loss (√ scale)",
     "adapted_loss": "adapted loss (√ scale)",
-    "delta_p": "change Δ_P",
+    "delta_p": style.CHANGE,
 }
 
 
@@ -97,7 +97,9 @@ def _rows(study: Study, *rows: _Row) -> Figure:
             if depth == 0:
                 axes.set_title(textwrap.fill(printable(study.labels[dataset]), 100 // across))
             if place == 0:
-                axes.set_ylabel(f"{row.heading}\n{_AXIS_LABELS[row.column]}".strip())
+                axes.set_ylabel(
+                    f"{row.heading}\n{_AXIS_LABELS[row.column]}".strip(), parse_math=True
+                )
     style.one_legend(figure)
     return figure
 

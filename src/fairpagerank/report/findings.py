@@ -31,7 +31,8 @@ def own_findings(study: Study) -> Iterator[Finding]:
         yield Finding(
             "better",
             f"Least change ends within its tolerance of the proven best loss in {met + bounded} of "
-            f"{len(plain)} runs. It meets the target in {met}, and proves it out of reach in {bounded}.",
+            f"{len(plain)} runs. It meets the target in {met}, and proves it out of reach "
+            f"in {bounded}.",
         )
     if "matches" in study.tables:
         for _, matches in study.tables["matches"].groupby("method", sort=False):

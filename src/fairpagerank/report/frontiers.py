@@ -80,4 +80,5 @@ def _draw(
     )
     axes.axhline(curve.loss_bound.iloc[0], label="Proven bound", **style.BOUND)
     style.loss_axis(axes, max(curve.loss.max(), highest))
-    axes.set(xlabel="change Δ_P", ylabel=f"{'adapted ' * is_adapted}loss (√ scale)")
+    axes.set_xlabel(style.CHANGE, parse_math=True)
+    axes.set_ylabel(f"{'adapted ' * is_adapted}loss (√ scale)")

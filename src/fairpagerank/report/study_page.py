@@ -40,7 +40,7 @@ def study_page(study: Study, figures: dict[str, bytes], facts: dict[str, Any]) -
 
 
 def _rank_tables(study: Study, sheets: dict[str, Sheet], metric: str) -> list[dict[str, Any]]:
-    """Those of the paper first, under its numbers. One that was not run shows the published alone."""
+    """Those of the paper first, under its numbers. One not run shows the published alone."""
     tables = []
     for dataset, label in study.labels.items():
         name, published = f"{metric}-{study.file_name(dataset)}", pd.DataFrame()

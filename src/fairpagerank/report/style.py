@@ -10,7 +10,6 @@ import matplotlib as mpl
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator
 
 from fairpagerank.methods import METHODS
 from fairpagerank.report.variants import Variant
@@ -23,7 +22,8 @@ _SPARE_COLOURS = ("#999933", "#332288", "#44AA99")
 _MARKERS = "oDs^vP<>Xph"
 _LINES, _FILLS = ("-", "--", ":", "-."), ("full", "none", "left", "top")
 GROUP_COLOURS = (*_COLOURS[2:], *_SPARE_COLOURS, _COLOURS[1])
-BOUND = {"color": "#b8b8b8", "linewidth": 2.6, "zorder": 1}
+CHANGE = r"change $\Delta_P$"
+BOUND: dict[str, Any] = {"color": "#b8b8b8", "linewidth": 2.6, "zorder": 1}
 
 _SETTINGS: dict[Any, Any] = {
     "font.size": 7.5,
@@ -74,16 +74,16 @@ def line_of(variant: Variant, bounds: Sequence[tuple[float, ...]]) -> str:
 
 def loss_axis(axes: Axes, highest: float) -> None:
     """A square-root scale, which is distance from the target, and keeps small losses apart."""
-    highest = 1.1 * max(highest, 1e-8)
+    highest = 1.1 * max(highest, 1e-5)
     axes.set_yscale("function", functions=(_signed_root, lambda root: root * np.abs(root)))
-    roots = MaxNLocator(4, steps=[1, 2, 5, 10]).tick_values(0, highest**0.5)
-    ticks = [root**2 for root in roots if root**2 <= highest]
-    axes.set_yticks(ticks, [f"{tick:.3g}" for tick in ticks])
+    unit = 10 ** np.floor(np.log10(highest))
+    ticks = [float(f"{part * (highest // unit) * unit:.1g}") for part in (0, 0.1, 0.4, 1)]
+    axes.set_yticks(ticks, [f"{tick:g}" for tick in ticks])
     axes.set_ylim(-1e-3 * highest, highest)
 
 
 def one_legend(figure: Figure, columns: int = 4) -> None:
-    entries = {}
+    entries: dict[str, Any] = {}
     for axes in figure.axes:
         handles, labels = axes.get_legend_handles_labels()
         entries |= dict(zip(labels, handles, strict=True))

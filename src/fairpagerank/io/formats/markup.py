@@ -103,7 +103,7 @@ def read_markup(source: Source) -> Listing:
         parser.close()
     except SAXParseException as error:
         complaint = f"broken XML ({error.getMessage()}). Correct it, or export the file again."
-        raise listing.error(error.getLineNumber(), complaint) from None
+        raise listing.error(error.getLineNumber() or 1, complaint) from None
     except DefusedXmlException:
         complaint = "XML entities and outside references are not read. Remove the DOCTYPE."
         raise listing.error(reader.line, complaint) from None

@@ -23,12 +23,10 @@ def run(task: Task, **which: Any) -> None:
     plain, row = posed_run(task.inputs[0], **which)
     solution, scores, _ = read_result(task.inputs[1])
     layer = plain.graph.layers[0]
-    orders = [
-        np.corrcoef([np.argsort(each[layer.group_of == group], stable=True) for each in scores])[
-            0, 1
-        ]
-        for group in range(len(layer.groups))
-    ]
+    orders = []
+    for group in range(len(layer.groups)):
+        before, after = (np.argsort(each[layer.group_of == group], stable=True) for each in scores)
+        orders.append(np.cov(before, after, bias=True)[0, 1] / before.var())  # their correlation
     row |= {
         "early_loss": _loss_when_stopped_early(plain, solution.weights),
         "early_adapted_loss": _loss_when_stopped_early(plain.adapted(), solution.weights),

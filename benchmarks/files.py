@@ -1,0 +1,87 @@
+"""What files and start-up cost."""
+
+import logging
+import os
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.csv
+
+from benchmarks.measure import compare, mirrored
+from fairpagerank.case import Case
+from fairpagerank.datasets.synthetic_graph import homophilous
+from fairpagerank.outputs import save_outputs
+from fairpagerank.reweighting import Reweighting
+from fairpagerank.solution import Solution, Stop
+
+
+def large_csv() -> None:
+    """A synthetic graph of 10M edges in random order, read and written with no solving between."""
+    logging.disable()
+    matrix, groups = homophilous(10**6, 10**7)
+    random = np.random.default_rng(0)
+    ids = pa.array(np.char.add("user_", random.permutation(10**6).astype(str)))
+    order, weights = random.permutation(matrix.nnz), random.random(matrix.nnz)
+    with tempfile.TemporaryDirectory() as folder:
+        edges, nodes, out = (Path(folder) / f"{name}.csv" for name in ("edges", "nodes", "out"))
+        ends = [ids.take(end[order]) for end in matrix.nonzero()]
+        plain = pyarrow.csv.WriteOptions(quoting_style="none")
+        pyarrow.csv.write_csv(pa.table(ends, ["source", "target"]), edges, plain)
+        pyarrow.csv.write_csv(pa.table([ids, groups], ["node", "group"]), nodes, plain)
+
+        def ours() -> None:
+            case = Case.of(edges, nodes, {})
+            solution = Solution(weights, Stop.CLOSED_FORM)
+            save_outputs(Reweighting(case, "fairwalk", {}, case.problem, solution), {"out": out})
+
+        def peer(**more: np.ndarray) -> None:
+            table = pyarrow.csv.read_csv(edges)
+            encoded = {
+                name: table[name].dictionary_encode().combine_chunks()
+                for name in table.column_names
+            }
+            pyarrow.csv.write_csv(pa.table(encoded | more), out)
+
+        before = 1 / np.diff(matrix.indptr)[matrix.nonzero()[0]]
+        compare(
+            "against pyarrow writing the same 4 columns", ours, lambda: peer(b=before, w=weights), 3
+        )
+        compare("against pyarrow writing only the 2 it read", ours, peer, 3)
+
+
+def start_up() -> None:
+    if not (paths := mirrored("books")):
+        return
+    with tempfile.TemporaryDirectory() as folder:
+
+        def python(*arguments: object) -> str:
+            command, environment = (
+                [sys.executable, *map(str, arguments)],
+                os.environ | {"NUMBA_CACHE_DIR": folder},
+            )
+            return subprocess.run(
+                command, env=environment, capture_output=True, text=True, check=True
+            ).stderr
+
+        def books() -> str:
+            return python(
+                "-m",
+                "fairpagerank",
+                "reweight",
+                *paths,
+                "--group-column",
+                "value",
+                "--out",
+                f"{folder}/w.csv",
+            )
+
+        def imports() -> str:
+            return python("-c", "import numba, scipy.sparse")
+
+        compare("first reweight of Books", lambda: print(f"  {books().strip()}"), imports, 1)
+        compare("second reweight of Books", books, imports, 9)
+        compare("--help", lambda: python("-m", "fairpagerank", "reweight", "--help"), imports)

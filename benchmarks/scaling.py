@@ -1,0 +1,111 @@
+"""Synthetic graphs: how cost grows with edges, with groups, and with one node's degree."""
+
+import re
+import tempfile
+from concurrent.futures import ProcessPoolExecutor
+from multiprocessing import get_context
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import scipy.sparse as sp
+
+import fairpagerank as fpr
+from benchmarks.measure import compare, igraph_pagerank, scipy_pagerank, seconds
+from fairpagerank.datasets.synthetic_graph import homophilous
+from fairpagerank.report import style
+
+_EDGES_A_NODE = 10
+
+
+def by_edges(sizes: tuple[int, ...] = (10**6, 10**7)) -> None:
+    rows = []
+    for size in sizes:
+        with tempfile.TemporaryDirectory() as folder:
+            for step in (_generate, _memory, _time):
+                with ProcessPoolExecutor(1, get_context("spawn")) as pool:
+                    found = pool.submit(step, Path(folder), size).result()
+                rows.append({"size": size, **found})
+    table = pd.DataFrame(rows).groupby("size").first()
+    for peer in ("igraph", "scipy"):
+        table[f"× {peer}"] = table.ours / table[peer]
+    print(table.round(2).to_string(index=False))
+    _plot(table)
+
+
+def to_100_million() -> None:
+    by_edges((10**6, 10**7, 10**8))
+
+
+def by_groups() -> None:
+    for count in (2, 5, 20, 50, 200):
+        matrix, groups = homophilous(10**5, 10**6, count)
+        what = f"{count} groups: {_reweight(matrix, groups).stop}"
+        compare(what, lambda m=matrix, g=groups: _reweight(m, g), igraph_pagerank(matrix), 3)
+
+
+def with_hub() -> None:
+    """The peer is our own time on as many edges without the hub."""
+    nodes, hub = 1_100_000, 10**6
+    even, groups = homophilous(nodes, 5 * hub)
+    spokes = np.random.default_rng(0).permutation(nodes)[:hub]
+    star = sp.csr_array((np.ones(hub), (np.full(hub, nodes // 3), spokes)), shape=even.shape)
+    skewed = (homophilous(nodes, 4 * hub)[0] + star).sign()
+    for bounds in (None, (0.5, 0.1)):
+        ours, peer = (lambda m=each, b=bounds: _reweight(m, groups, b) for each in (skewed, even))
+        compare(f"a node with 1M of 5M edges, bounds {bounds}", ours, peer, 3)
+
+
+def _reweight(
+    matrix: sp.csr_array, groups: np.ndarray, bounds: tuple[float, float] | None = None
+) -> fpr.Result:
+    result = fpr.reweight(matrix, groups, target="equal", bounds=bounds)
+    assert result.stop == "target-met"
+    return result
+
+
+def _generate(folder: Path, size: int) -> dict[str, float]:
+    matrix, groups = homophilous(size // _EDGES_A_NODE, size)
+    sp.save_npz(folder / "matrix.npz", matrix, compressed=False)
+    np.save(folder / "groups.npy", groups)
+    return {"edges": matrix.nnz}
+
+
+def _load(folder: Path) -> tuple[sp.csr_array, np.ndarray]:
+    _reweight(*homophilous(1000, 10_000))  # loads the kernels
+    return sp.load_npz(folder / "matrix.npz"), np.load(folder / "groups.npy")
+
+
+def _memory(folder: Path, _: int) -> dict[str, float]:
+    """The whole process's peak, with the input, the interpreter and the libraries. Linux only."""
+    matrix, groups = _load(folder)
+    result = _reweight(matrix, groups)
+    peak = 1024 * int(re.findall(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())[0])
+    return {"Δ_P": result.delta_p, "peak MB": peak / 1e6, "bytes an edge": peak / matrix.nnz}
+
+
+def _time(folder: Path, size: int) -> dict[str, float]:
+    matrix, groups = _load(folder)
+    works = [lambda: _reweight(matrix, groups), igraph_pagerank(matrix), scipy_pagerank(matrix)]
+    times = seconds(*works, repeats={10**6: 7, 10**7: 3}.get(size, 1))
+    return dict(zip(("ours", "igraph", "scipy"), times, strict=True))
+
+
+@style.styled()
+def _plot(table: pd.DataFrame) -> None:
+    figure = style.new_figure(2.5)
+    time, memory = figure.subplots(1, 2)
+    labels = {
+        "ours": "fpr.reweight",
+        "igraph": "one igraph PageRank",
+        "scipy": "one scipy power iteration",
+    }
+    for (column, label), colour, marker in zip(
+        labels.items(), style.GROUP_COLOURS, "os^", strict=False
+    ):
+        time.loglog(table.edges, table[column], color=colour, marker=marker, label=label)
+    memory.loglog(table.edges, table["peak MB"], color=style.GROUP_COLOURS[0], marker="o")
+    time.set(xlabel="edges of a synthetic graph", ylabel="seconds")
+    memory.set(xlabel="edges of a synthetic graph", ylabel="peak memory, MB")
+    style.one_legend(figure)
+    Path("results/bench/scaling.png").write_bytes(style.rendered(figure, "png"))

@@ -1,0 +1,158 @@
+import os
+import random
+import resource
+import shutil
+import signal
+import subprocess
+import sys
+import time
+from contextlib import suppress
+
+import pandas as pd
+import psutil
+import pytest
+from project import ROOT, TINY, Project, make, wait_for
+from server import serving
+
+from fairpagerank.datasets.catalog import FILES
+from fairpagerank.pipeline.plan import Plan
+
+STUDY = make("study", "STUDY=small")
+
+
+@pytest.fixture
+def project(tmp_path):
+    return Project.create(tmp_path / "checkout", TINY)
+
+
+def test_the_paper_without_its_data_stops_at_once_with_instructions(project):
+    with serving() as (address, _):
+        urls = {name: [f"{address}/404"] for name in FILES}
+        project.configure({"downloads.urls": urls, "downloads.attempts": 1})
+        output = project.run(*make("paper"), fails=True)
+    assert f"put it at {project.folder / 'data/mirror/polbooks.zip'}" in output[-4000:]
+    assert not list(project.folder.glob("results/_jobs/*/*.parquet"))
+
+
+def test_one_failing_job_is_named_and_the_others_finish(project):
+    project.configure(
+        {"methods.least-change": {"max_loss": 0}, "datasets.example.targets": [{"sales": 1}]}
+    )
+    output = project.snakemake("small", fails=True)
+    log = next(project.folder.glob("results/_jobs/logs/example_least-change*")).parent
+    assert (
+        "The job solve/example_least-change" in output
+        and f"Its log is {log.relative_to(project.folder)}" in output
+    )
+    assert "the proven bound is" in output
+    assert len(list(project.folder.glob("results/_jobs/metrics/example_fairwalk*"))) == 1
+    assert not (project.folder / "results/small/report.html").exists()
+
+
+def test_a_second_run_is_refused(project):
+    first = project.start(*STUDY)
+    wait_for((project.folder / "results/_jobs/started").exists)
+    os.killpg(first.pid, signal.SIGSTOP)
+    try:
+        assert "Another run is working" in project.run(*STUDY, fails=True)
+    finally:
+        os.killpg(first.pid, signal.SIGCONT)
+    assert first.communicate()[0].endswith("The report is results/small/report.html\n")
+
+
+def test_awkward_paths_and_names(tmp_path):
+    name, label = "a b; $(touch owned) 'é' {x}", "<script> a_b & c% $x$"
+    project = Project.create(tmp_path / 'it\'s "my" café', TINY | {"datasets": [name]})
+    folder = shutil.move(project.folder / "data/example", project.folder / "dé ja's {1}")
+    files = {"graph": str(folder / "edges.csv"), "groups": str(folder / "groups.csv")}
+    extensions = {
+        "group_column": ["team", "region"],
+        "node_targets": {"design-01": 0.04},
+        "freeze": ["sales-01"],
+    }
+    entry = files | extensions | {"label": label, "targets": [{"team": {"design": 0.2}}]}
+    project.configure(
+        {f"datasets.{name}": entry, "studies.small.methods": ["fairgd", "least-change"]}
+    )
+    project.run(*STUDY)
+    results = project.results()
+    metrics = pd.read_parquet(project.folder / "results/small/metrics.parquet")
+    assert list(metrics.dataset) == [name] * 2 and not list(project.folder.rglob("owned"))
+    assert [metrics.shares[1][at] for at in (0, -1)] == pytest.approx([0.2, 0.04], abs=3e-4)
+    assert "<script" not in results["report.html"]
+    assert rb"\textless{}script\textgreater{} a\_b \& c\% \$x\$" in results["tables/datasets.tex"]
+
+
+def test_an_awkward_mirror_and_a_damaged_download(project, mirror, tmp_path):
+    copy = tmp_path / 'the "mirror\'s" café: #1'
+    copy.mkdir()
+    shutil.copy(mirror / "polbooks.zip", copy)
+    project.configure({"studies.small.listed": ["books"], "downloads.urls": {"polbooks.zip": []}})
+    for _ in range(2):
+        project.snakemake("small", "--until", "preprocess", mirror=copy)
+        download = next(project.folder.glob("results/_jobs/download/*"))
+        assert download.read_bytes() == (mirror / "polbooks.zip").read_bytes()
+        os.truncate(download, 100)
+        shutil.rmtree(project.folder / "results/_jobs/preprocess")
+
+
+def test_a_full_disk_leaves_no_output(tmp_path, monkeypatch):
+    monkeypatch.chdir(ROOT)
+    graph = {"graph": "data/example/edges.csv", "metis": 2, "targets": ["equal"]}
+    plan = Plan({"datasets": {"example": graph}, "studies": {"small": TINY}}, ROOT)
+    job = next(job for job in plan.jobs.values() if job.stage == "load")
+    result = subprocess.run(
+        [sys.executable, "-m", "fairpagerank.pipeline.run", job.spec, tmp_path / "graph.parquet"],
+        # Writes past this size fail, as they do on a full disk.
+        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (1000, 1000)),
+        capture_output=True,
+        text=True,
+    )
+    assert result.returncode == 1 and result.stderr.startswith("Error: ")
+    assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.slow
+def test_many_jobs_compile_at_once_and_a_truncated_cache_heals(tmp_path):
+    script = (
+        "import fairpagerank as f, networkx as x; print(f.reweight(x.karate_club_graph(), "
+        "'club').loss)"
+    )
+
+    def losses(count):
+        environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
+        jobs = [
+            subprocess.Popen(
+                [sys.executable, "-c", script], env=environment, stdout=subprocess.PIPE
+            )
+            for _ in range(count)
+        ]
+        return {float(job.communicate()[0]) for job in jobs}
+
+    expected = losses(6)
+    entries = list(tmp_path.rglob("*.kernel"))
+    assert len(expected) == 1 and entries
+    for entry in entries:
+        os.truncate(entry, 500)
+    assert losses(2) == expected
+    assert min(entry.stat().st_size for entry in entries) > 500
+
+
+@pytest.mark.slow
+def test_a_run_killed_at_any_moment_finishes_as_a_clean_one(project, tmp_path):
+    clean = project.copy(tmp_path / "clean")
+    started = time.monotonic()
+    clean.run(*STUDY)
+    duration, moments = time.monotonic() - started, random.Random(0)
+    for attempt in range(20):
+        victim = project.copy(tmp_path / str(attempt))
+        process = victim.start(*STUDY)
+        time.sleep(duration * (attempt + moments.random()) / 20)
+        family = psutil.Process(process.pid).children(recursive=True)
+        os.killpg(process.pid, signal.SIGKILL)
+        for member in family:
+            with suppress(psutil.NoSuchProcess):
+                member.kill()
+        process.communicate()
+        victim.run(*STUDY)
+        assert victim.results() == clean.results(), attempt
