@@ -4,6 +4,7 @@
 PYTHON ?= python3
 CORES ?= all
 VENV ?= .venv
+ARGS =
 export MIRROR
 
 # Through `python -m`, because a script's #! line cannot hold a path with spaces.

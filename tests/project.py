@@ -72,7 +72,7 @@ class Project:
         return subprocess.Popen(
             command,
             cwd=self.folder,
-            env=os.environ | {"MIRROR": str(mirror), "MAKEFLAGS": ""},
+            env=os.environ | {"MIRROR": str(mirror), "MAKEFLAGS": "", "MAKELEVEL": "0"},
             stdout=subprocess.PIPE,
             stderr=subprocess.STDOUT,
             text=True,
@@ -91,7 +91,7 @@ class Project:
     def jobs(self, study="small", dry=True):
         """What runs, as a count of `rule dataset method`; summaries as the rule alone."""
         found = re.findall(
-            r"^Job \d+: (\w+) (\S*)", self.snakemake(study, *["-n"] * dry), re.MULTILINE
+            r"^ *Job \d+: (\w+) (\S*)", self.snakemake(study, *["-n"] * dry), re.MULTILINE
         )
         summaries = ("figures", "tables", "report", "publish")
         return Counter(

@@ -56,7 +56,7 @@ def test_every_method_writes_weights_that_igraph_confirms(method):
         "loss_bound",
         "delta_p",
     } <= summary.keys()
-    assert summary["loss"] < summary["loss_before"]
+    assert summary["loss"] < summary["loss_before"] or not METHODS[method].minimises
     assert Path("w.csv").read_text().startswith("source,target,weight_before,weight\n")
     assert Path("s.csv").read_text().startswith("node,group,score_before,score\n")
 

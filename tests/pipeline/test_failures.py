@@ -51,7 +51,7 @@ def test_one_failing_job_is_named_and_the_others_finish(project):
 
 def test_a_second_run_is_refused(project):
     first = project.start(*STUDY)
-    wait_for((project.folder / "results/_jobs/started").exists)
+    wait_for((project.folder / "results/_jobs/load").exists)
     os.killpg(first.pid, signal.SIGSTOP)
     try:
         assert "Another run is working" in project.run(*STUDY, fails=True)
