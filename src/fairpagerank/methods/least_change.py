@@ -15,6 +15,8 @@ TOLERANCE = 1e-4
 MAX_ITERATIONS = 500
 # PageRank itself is computed to 1e-9.
 _FINEST_TOLERANCE = 1e-8
+# Looking for a better local minimum triples the time. On Slashdot it saves under 0.3% of the change.
+_SEARCHED_EDGES = 200_000
 _UNFINISHED = {Outcome.STALLED: Stop.STATIONARY, Outcome.EXHAUSTED: Stop.ITERATION_LIMIT}
 
 
@@ -148,7 +150,9 @@ def _spend(path: Path, budget: float) -> Stop:
 
 def _seek_less_change(path: Path, distance: float | None) -> None:
     """The adapted loss has many local minima. Backing off and returning often finds a better."""
-    if path.problem.restarts.shape[1] == 1 or path.point.change == 0:
+    problem = path.problem
+    is_plain, is_large = problem.restarts.shape[1] == 1, problem.graph.edge_count > _SEARCHED_EDGES
+    if is_plain or is_large or path.point.change == 0:
         return
     best = _kept(path.point)
     for part in (0.5, 0.2, None):
