@@ -44,4 +44,5 @@ bench: $(READY)
 $(READY): requirements.txt pyproject.toml
 	$(PYTHON) -m venv "$(VENV)"
 	$(RUN) pip install --quiet --disable-pip-version-check --no-deps -r requirements.txt -e .
+	$(RUN) compileall -q src
 	touch $@

@@ -8,3 +8,4 @@ drop-metadata: true
 nolock: true
 # The default solves an integer program for each job that it starts.
 scheduler: greedy
+scheduler-subsample: 50

@@ -23,6 +23,11 @@ os.environ.update(
 
 onstart:
     plainly(upkeep.lock, plan)
+    # Snakemake's rate limit starts another endless timer at each job, until its scheduler fills a
+    # core. The default of 100 jobs a second limits nothing here; a user's own limit stays.
+    limit = getattr(workflow.scheduler, "job_rate_limiter", None)
+    if limit and limit.max_jobs / limit.timespan >= 100:
+        workflow.scheduler.job_rate_limiter = None
 
 
 onerror:

@@ -58,8 +58,13 @@ def to_arrow(values: np.ndarray, offsets: np.ndarray | None = None) -> pa.Array:
 
 def to_numpy(column: pa.ChunkedArray) -> np.ndarray:
     """A column's numbers; those of a column of lists, end to end."""
-    parts = [part.flatten() if pa.types.is_list(part.type) else part for part in column.chunks]
+    parts = [_flat(part) if pa.types.is_list(part.type) else part for part in column.chunks]
     return np.concatenate([np.from_dlpack(part) for part in parts])
+
+
+def _flat(lists: pa.ListArray) -> pa.Array:
+    """As `flatten`, which imports all of pyarrow.compute."""
+    return lists.values[lists.offsets[0].as_py() : lists.offsets[-1].as_py()]
 
 
 def offsets_of(column: pa.ChunkedArray) -> np.ndarray:

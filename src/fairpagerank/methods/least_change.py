@@ -52,6 +52,8 @@ def solve(
 def match(problem: Problem, loss: float) -> Solution:
     """The least change with a loss that other weights are known to reach, so it needs no proof."""
     path = _new_path(problem, TOLERANCE, MAX_ITERATIONS)
+    # The plain floor also steers the last steps towards it. The adapted one is too far off.
+    path.seeks_floor = problem.restarts.shape[1] == 1
     return _solution(path, _reach_loss(path, loss))
 
 

@@ -1,7 +1,9 @@
 """Run one job: `python -m fairpagerank.pipeline.run SPEC OUTPUT [INPUT …]`."""
 
+import gc
 import json
 import logging
+import os
 import resource
 import sys
 from importlib import import_module
@@ -11,10 +13,11 @@ from fairpagerank.atomic import replacing
 from fairpagerank.checksums import file_sha256
 from fairpagerank.messages import InputError, notes
 from fairpagerank.pipeline import code
-from fairpagerank.pipeline.task import Task
 
 
 def run(spec: dict, output: Path, inputs: list[Path]) -> None:
+    from fairpagerank.pipeline.task import Task  # after `main` has quietened the collector
+
     identity = spec["identity"]
     stage = import_module(f"fairpagerank.pipeline.stages.{identity['stage']}")
     provenance = identity | {"inputs": {path.name: file_sha256(path) for path in inputs}}
@@ -28,7 +31,9 @@ def run(spec: dict, output: Path, inputs: list[Path]) -> None:
             raise InputError(f"{edited[0]} changed while the study was running. Run it again.")
 
 
-if __name__ == "__main__":
+def main() -> None:
+    """Most jobs are little more than imports, so collecting garbage and tearing down both count."""
+    gc.set_threshold(200_000)
     logging.basicConfig(format="%(message)s")
     notes.setLevel(logging.INFO)
     try:
@@ -36,7 +41,11 @@ if __name__ == "__main__":
     except (InputError, OSError) as error:
         sys.exit(f"Error: {error}")
     # Snakemake's benchmark only samples the memory, and misses short peaks.
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss >> (
-        20 if sys.platform == "darwin" else 10
-    )
-    notes.info("Peak memory: %d MB", peak)
+    unit = 2**20 if sys.platform == "darwin" else 2**10
+    notes.info("Peak memory: %d MB", resource.getrusage(resource.RUSAGE_SELF).ru_maxrss // unit)
+    sys.stdout.flush()
+    os._exit(0)
+
+
+if __name__ == "__main__":
+    main()

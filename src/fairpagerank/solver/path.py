@@ -60,6 +60,7 @@ class Path:
         self.point = self._measure(problem.graph.weights.copy(), 0.0, min(tolerance, 1e-4))
         self.start = self.point.distance
         self.iterations = 0
+        self.seeks_floor = True
         self._prices = np.zeros_like(self.point.miss)
         self._caution = 0.0
 
@@ -117,7 +118,7 @@ class Path:
                 return Outcome.REACHED
             # Reachable targets need no proof, so look for one only when progress turns dear.
             if straining and len(trail) > 2 and point.distance - goal > 0.75 * (before - goal):
-                if self.floor.tighten(self._prices):
+                if self.seeks_floor and self.floor.tighten(self._prices):
                     continue
                 if self._has_stalled(past[0], goal):
                     return Outcome.STALLED

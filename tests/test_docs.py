@@ -1,0 +1,89 @@
+"""The manual's examples, run as they are written."""
+
+import os
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import pandas as pd
+import pytest
+from project import ROOT, TINY, Project, make
+from typer.main import get_command
+
+from fairpagerank.cli.commands import app
+
+PAGES = [ROOT / "README.md", ROOT / "data/README.md", *sorted(ROOT.glob("docs/*.md"))]
+
+
+def blocks(page, language):
+    return re.findall(rf"(?ms)^```{language}\n(.*?)^```", page.read_text())
+
+
+@pytest.fixture
+def project(tmp_path, monkeypatch):
+    """As after `source .venv/bin/activate`."""
+    monkeypatch.setenv("PATH", str(Path(sys.executable).parent), prepend=os.pathsep)
+    return Project.create(tmp_path, TINY)
+
+
+@pytest.mark.parametrize(
+    ("name", "made"),
+    [
+        ("README.md", "weights.csv"),
+        ("docs/your-graph.md", "report.html"),
+        ("docs/pipeline.md", "results/mine/report.html"),
+    ],
+)
+def test_the_examples_run(project, name, made):
+    page = ROOT / name
+    (project.folder / "mine.yaml").write_text("".join(blocks(page, "yaml")))
+    for script in blocks(page, "sh"):
+        project.run("sh", "-ec", script)
+    for script in blocks(page, "python"):
+        project.run(sys.executable, "-c", script)
+    assert (project.folder / made).stat().st_size
+
+
+def test_a_new_method_takes_one_file_and_one_line(project):
+    page, methods = ROOT / "docs/architecture.md", project.folder / "src/fairpagerank/methods"
+    (methods / "halfway.py").write_text(*blocks(page, "python"))
+    table = methods / "__init__.py"
+    table.write_text(table.read_text().removesuffix("}\n") + blocks(page, "text")[0] + "}\n")
+    command = "reweight data/example/edges.csv --metis 2 --method halfway --out w.csv"
+    assert "Halfway: " in project.run("sh", "-c", f"PYTHONPATH=src fairpagerank {command}")
+    project.configure({"studies.small.methods": ["fairwalk", "halfway"]})
+    project.snakemake("small")
+    change = pd.read_parquet(project.folder / "results/small/metrics.parquet").delta_p
+    assert change[1] == pytest.approx(change[0] / 2)
+    # The figure's PDF has a subset of the font, and only this label has a capital H.
+    assert b"/H " in project.results()["figures/loss.pdf"]
+
+
+@pytest.mark.slow
+def test_make_runs_the_demo(project):
+    assert project.run(*make()).endswith("The report is results/demo/report.html\n")
+    assert "Synthetic" in project.results("demo")["report.html"]
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
+def test_links_and_make_targets_exist(page):
+    text = page.read_text()
+    for file, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", text):
+        target = page.parent / file if file else page
+        assert target.exists(), file
+        if anchor:
+            titles = re.findall(r"(?m)^#+ (.*)", target.read_text().lower())
+            assert anchor in [re.sub(r"[^\w -]", "", each).replace(" ", "-") for each in titles]
+    for goal in set(re.findall(r"(?:`|\$ )make ([a-z-]+)", text)):
+        subprocess.run(["make", "-n", goal, "STUDY=demo"], cwd=ROOT, check=True)
+
+
+@pytest.mark.parametrize("name", ["your-graph.md", "formats-and-api.md"])
+def test_the_flags_exist(name):
+    commands = get_command(app).commands.values()
+    flags = {flag for each in commands for option in each.params for flag in option.opts}
+    assert set(re.findall(r"--[a-z][a-z-]+", (ROOT / "docs" / name).read_text())) <= {
+        *flags,
+        "--help",
+    }

@@ -1,0 +1,101 @@
+"""Files of each released format version, written here without the package. Never edit a version."""
+
+import json
+
+import pyarrow as pa
+import pyarrow.parquet as pq
+import pytest
+import yaml
+from project import ROOT
+
+import fairpagerank as fpr
+from fairpagerank.io.store import read_stored
+from fairpagerank.pipeline.plan import Plan
+from fairpagerank.pipeline.stored import read_graph, read_result
+
+CONFIG_1 = """
+version: 1
+mirror: data/mirror
+damping: 0.8
+studies:
+  old:
+    datasets: [karate, own]
+    listed: [synthetic-metis]
+    methods: [fairgd, least-change, crosswalk]
+    bounds: [null, [0.1, 0.1]]
+    phi: [0.1]
+    drawings: {dataset: karate, phi: 0.1, methods: [fairgd], bounds: [null]}
+datasets:
+  own:
+    {label: Own, graph: data/example/edges.csv, groups: data/example/groups.csv, group_column: team,
+     undirected: true, targets: [equal, {design: 0.3}], methods: {fairgd: {max_iterations: 9}}}
+methods:
+  least-change: {tolerance: 1.0e-3}
+  fairgd: {learning_rates: [1], exhaustive: true, t1: 9, t2: 9, kappa: 1.0e-6, max_iterations: 99}
+  crosswalk: {walk_length: 3, exponent: 1}
+mind:
+  {accept_licence: false, zip: null, min_occurrences: 9, current: shown, strongest: null,
+   weighted: true}
+metis: {parts: 3, seed: 2}
+downloads: {attempts: 1, timeout: 5, urls: {polbooks.zip: []}}
+"""
+
+
+@pytest.fixture
+def stored(tmp_path):
+    def write(columns, version=1, **record):
+        metadata = {"fairpagerank": json.dumps({"format_version": version, **record})}
+        pq.write_table(pa.table(columns, metadata=metadata), tmp_path / "file.parquet")
+        return tmp_path / "file.parquet"
+
+    return write
+
+
+def test_a_version_1_config(monkeypatch):
+    monkeypatch.chdir(ROOT)
+    plan = Plan(yaml.safe_load(CONFIG_1), ROOT)
+    solves = [job.settings for job in plan.jobs.values() if job.stage == "solve"]
+    assert len(solves) == 15 and {each["damping"] for each in solves} == {0.8}
+    assert {each["options"].get("max_iterations") for each in solves} == {None, 9, 99}
+
+
+def test_a_version_1_graph(stored):
+    columns = {
+        "node": ["007", "b", "sink"],
+        "targets": pa.array([[1, 2], [0], []], pa.list_(pa.int32())),
+        "weights": [[0.25, 0.75], [1.0], []],
+        "strength": [4.0, 1.0, 0.0],
+        "layer_0": pa.array([0, 1, 1], pa.int32()),
+        "restart": [1.0, 2.0, 0.0],
+    }
+    graph, per_node = read_graph(stored(columns, layers=[{"name": "side", "groups": ["l", "r"]}]))
+    assert graph.matrix(graph.weights).toarray().tolist() == [[0, 0.25, 0.75], [1, 0, 0], [0, 0, 0]]
+    assert (list(graph.nodes), list(graph.strength)) == (columns["node"], columns["strength"])
+    (layer,) = graph.layers
+    assert (layer.name, layer.groups, list(layer.group_of)) == ("side", ("l", "r"), [0, 1, 1])
+    assert list(per_node["restart"]) == [1, 2, 0]
+
+
+def test_a_version_1_result(stored):
+    columns = {
+        "weights": [[0.5], [1.0]],
+        "score_before": [0.5, 0.5],
+        "score": [0.6, 0.4],
+        "spread": [[0.5, 0.0], [0.0, 0.0]],
+    }
+    solution, scores, run = read_result(stored(columns, run={"stop": "closed-form", "phi": 0.6}))
+    assert (list(solution.weights), solution.spread.tolist()) == ([0.5, 1], columns["spread"])
+    assert ([list(each) for each in scores], run["phi"]) == ([[0.5, 0.5], [0.6, 0.4]], 0.6)
+
+
+def test_version_1_weights_and_metrics(stored):
+    weights = {"source": list("aab"), "target": list("aba"), "weight_before": [0.5, 0.5, 1]}
+    path = stored(weights | {"weight": [0.0, 1.0, 1.0]})
+    assert fpr.audit(path, {"a": 0, "b": 1}).shares[0] == pytest.approx(0.5)
+    row = {"dataset": ["books"], "method": ["fairgd"], "delta": [None], "loss": [0.1]}
+    assert read_stored(stored(row))[0].to_pydict() == row
+
+
+def test_a_later_version_is_refused(stored):
+    with pytest.raises(fpr.InputError, match="format version 99.*Upgrade"):
+        read_stored(stored({"loss": [0.1]}, version=99))
