@@ -1,6 +1,5 @@
 """What files and start-up cost."""
 
-import logging
 import os
 import subprocess
 import sys
@@ -21,7 +20,6 @@ from fairpagerank.solution import Solution, Stop
 
 def large_csv() -> None:
     """A synthetic graph of 10M edges in random order, read and written with no solving between."""
-    logging.disable()
     matrix, groups = homophilous(10**6, 10**7)
     random = np.random.default_rng(0)
     ids = pa.array(np.char.add("user_", random.permutation(10**6).astype(str)))

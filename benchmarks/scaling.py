@@ -68,6 +68,7 @@ def _generate(folder: Path, size: int) -> dict[str, float]:
     matrix, groups = homophilous(size // _EDGES_A_NODE, size)
     sp.save_npz(folder / "matrix.npz", matrix, compressed=False)
     np.save(folder / "groups.npy", groups)
+    _reweight(*homophilous(1000, 10_000))  # compiles
     return {"edges": matrix.nnz}
 
 

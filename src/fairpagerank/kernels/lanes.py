@@ -9,11 +9,17 @@ from typing import Any
 from llvmlite import ir
 from numba import extending, types
 from numba.core import cgutils
+from numpy import ndarray, uint64
+
+from fairpagerank.kernels.jit import inlined
 
 # Callers leave out the first parameter, which type checkers cannot know.
 intrinsic: Any = extending.intrinsic
 _FAST = ("reassoc", "contract", "nsz")
 _INDEX = ir.IntType(32)
+# On a graph that outgrows the cache, about this many edges pass while one row arrives from memory.
+_LOOKAHEAD = 64
+_CACHED_ENTRIES = 2**17
 
 
 def zeros(width: int) -> tuple[float, ...]:
@@ -40,6 +46,26 @@ def store(typing: Any, array: Any, row: Any, lanes: Any) -> Any:
         builder.store(_as_vector(builder, values[2]), address, align=8)
 
     return types.void(array, types.uint64, lanes), generate
+
+
+@intrinsic
+def _prefetch(typing: Any, array: Any, row: Any, zero: Any) -> Any:
+    """Start bringing array[row] into the cache."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> None:
+        address = builder.bitcast(_address(context, builder, signature, values), cgutils.voidptr_t)
+        kind = ir.FunctionType(ir.VoidType(), [address.type, _INDEX, _INDEX, _INDEX])
+        hint = builder.module.declare_intrinsic("llvm.prefetch", [address.type], kind)
+        builder.call(hint, [address, _INDEX(0), _INDEX(3), _INDEX(1)])  # read, keep, data
+
+    return types.void(array, types.uint64, zero), generate
+
+
+@inlined
+def look_ahead(array: ndarray, indices: ndarray, edge: int, zero: tuple) -> None:
+    """Prefetch the row that a later edge will need, unless the whole array stays in the cache."""
+    if array.size > _CACHED_ENTRIES:
+        _prefetch(array, indices[min(edge + uint64(_LOOKAHEAD), uint64(len(indices) - 1))], zero)
 
 
 @intrinsic

@@ -9,7 +9,7 @@ from numpy import ndarray
 
 from fairpagerank.kernels.box import clip_edge, find_shift
 from fairpagerank.kernels.jit import kernel
-from fairpagerank.kernels.lanes import dot, load, plus, store
+from fairpagerank.kernels.lanes import dot, load, look_ahead, plus, store
 
 
 @kernel
@@ -50,6 +50,8 @@ def projected_step(
         kept, score, box = inertia[row], load(scores, row, zero), (delta[row], epsilon[row])
         total, largest = 0.0, -np.inf
         for edge in range(start, stop):
+            look_ahead(values, indices, edge, zero)
+            look_ahead(inflow, indices, edge, zero)
             pulled = original[edge] - dot(score, load(values, indices[edge], zero))
             result[edge] = wanted = kept * current[edge] + (1.0 - kept) * pulled
             total, largest = total + wanted, max(largest, wanted)
@@ -93,6 +95,8 @@ def step_response(
         places = range(indptr[row], np.uint32(indptr[row] + free_count[row]))
         total, score = zero, load(scores, row, zero)
         for place in places:
+            look_ahead(values, free, place, zero)
+            look_ahead(inflow, free, place, zero)
             total = plus(total, 1.0, load(values, free[place], zero))
         mean = dot(score, total) / free_count[row]
         sent = plus(zero, 1.0 - inertia[row], score)

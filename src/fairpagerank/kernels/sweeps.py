@@ -9,7 +9,7 @@ import numpy as np
 from numpy import ndarray
 
 from fairpagerank.kernels.jit import inlined, kernel
-from fairpagerank.kernels.lanes import load, plus, store
+from fairpagerank.kernels.lanes import load, look_ahead, plus, store
 
 # Columns in one sweep: a cache line.
 WIDTH = 8
@@ -53,6 +53,7 @@ def pull(
         store(values, row, zero)  # leaves the self-loop out of the sum
         onward = zero
         for edge in range(indptr[row], indptr[row + np.uint64(1)]):
+            look_ahead(values, indices, edge, zero)
             onward = plus(onward, weights[edge], load(values, indices[edge], zero))
         value = plus(load(rewards, row, zero), damping, onward)
         value = plus(zero, _loop_gain(row, loop, weights, damping), value)
@@ -91,6 +92,7 @@ def push(
         store(visits, row, mass)
         mass = plus(zero, damping, mass)
         for edge in range(indptr[row], indptr[row + np.uint64(1)]):
+            look_ahead(inflow, indices, edge, zero)
             target = indices[edge]
             store(inflow, target, plus(load(inflow, target, zero), weights[edge], mass))
         store(inflow, row, zero)
