@@ -42,8 +42,8 @@ datasets:
   # Any dataset can have its own settings for a method. These keep the paper study short.
   slashdot: &large
     methods:
-      fairgd: {max_iterations: 100}
-      adaptgd: {max_iterations: 50}
+      fairgd: {max_iterations: 100, t1: 15, t2: 15}
+      adaptgd: {max_iterations: 50, t1: 15, t2: 15}
   slashdot-metis: *large
 
 methods:
@@ -56,7 +56,7 @@ methods:
     t1: 50                # at most this many sweeps for PageRank in a step
     t2: 50                # and for the gradient
     kappa: 1.0e-8         # stop when a step changes the loss by no more than this
-    max_iterations: 2000
+    max_iterations: 1000
   adaptgd: *gradient_descent
   crosswalk: {walk_length: 5, exponent: 2}
 

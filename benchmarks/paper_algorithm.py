@@ -33,11 +33,8 @@ def run(phi: float = 0.1) -> None:
         assert fpr.reweight(matrix, groups, target=target, max_loss=loss).loss <= loss
 
     (own,) = seconds(ours)
-    print(
-        f"  least change reaches that loss in {own:.2f} s: {grid / own:.0f} times sooner "
-        f"than the grid,"
-    )
-    print(f"  and {best_alone / own:.0f} times sooner than its best rate alone")
+    print(f"  least change reaches that loss in {own:.2f} s; the grid took {grid:.0f} s")
+    print(f"  ratio {grid / own:.0f} to the grid, {best_alone / own:.0f} to its best rate alone")
 
 
 def descend(rows: sp.csr_array, groups: np.ndarray, target: np.ndarray, rate: float) -> float:

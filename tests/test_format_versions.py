@@ -97,5 +97,5 @@ def test_version_1_weights_and_metrics(stored):
 
 
 def test_a_later_version_is_refused(stored):
-    with pytest.raises(fpr.InputError, match="format version 99.*Upgrade"):
+    with pytest.raises(fpr.InputError, match=r"format version 99.*Upgrade"):
         read_stored(stored({"loss": [0.1]}, version=99))

@@ -96,6 +96,5 @@ class Reweighting:
         values = np.append(self.solution.weights + 1j * graph.weights, added.data)
         ends = np.append(graph.sources(), added.row), np.append(graph.indices, added.col)
         both = sp.csr_array((values, ends), shape=added.shape)
-        return sp.csr_array(
-            (both.data.real.copy(), both.indices, both.indptr), both.shape
-        ), both.data.imag
+        after = sp.csr_array((both.data.real.copy(), both.indices, both.indptr), both.shape)
+        return after, both.data.imag

@@ -15,7 +15,7 @@ TOLERANCE = 1e-4
 MAX_ITERATIONS = 500
 # PageRank itself is computed to 1e-9.
 _FINEST_TOLERANCE = 1e-8
-# Looking for a better local minimum triples the time. On Slashdot it saves under 0.3% of the change.
+# Looking for a better local minimum triples the time, and on Slashdot saves under 0.3% of change.
 _SEARCHED_EDGES = 200_000
 _UNFINISHED = {Outcome.STALLED: Stop.STATIONARY, Outcome.EXHAUSTED: Stop.ITERATION_LIMIT}
 

@@ -17,6 +17,7 @@ from fairpagerank.pipeline.study_jobs import StudyJobs
 _SHORT = 200_000
 # Below this many, separate jobs use cores better than threads do.
 _THREADED = 4_000_000
+_RULES = {"job", "all", *(file.stem for file in Path(__file__).parent.glob("stages/*.py"))}
 
 
 class Plan:
@@ -34,10 +35,7 @@ class Plan:
         if published.is_relative_to(Path.cwd()):
             published = published.relative_to(Path.cwd())  # so that the checkout can move
         for study in config["studies"]:
-            if (Path(__file__).with_name("stages") / f"{study}.py").exists() or study in (
-                "job",
-                "all",
-            ):
+            if study in _RULES:
                 raise mistake(("studies", study), "a rule has this name. Choose another.")
             try:
                 self.studies[study] = StudyJobs(study, config, published).final_job()

@@ -45,17 +45,11 @@ def failures(plan: Plan) -> str:
     started, lines = (plan.folder / "started").stat().st_mtime, []
     for job in plan.jobs.values():
         log = plan.folder / "logs" / f"{job.name}.log"
-        if (
-            log.exists()
-            and log.stat().st_mtime >= started
-            and not (plan.folder / job.path).exists()
-        ):
+        has_run = log.exists() and log.stat().st_mtime >= started
+        if has_run and not (plan.folder / job.path).exists():
             text = log.read_text(errors="replace").strip()
-            reason = (
-                text[text.rfind("Error: ") :]
-                if "Traceback" not in text and "Error: " in text
-                else text.rpartition("\n")[2]
-            )
+            is_ours = "Error: " in text and "Traceback" not in text
+            reason = text[text.rfind("Error: ") :] if is_ours else text.rpartition("\n")[2]
             lines.append(f"\nThe job {job.path} failed. Its log is {log}\n{reason}")
     return "\n".join(lines[:_FAILURES_SHOWN]) + "\n\n… and more." * (len(lines) > _FAILURES_SHOWN)
 

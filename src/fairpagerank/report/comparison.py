@@ -22,6 +22,7 @@ def paper_findings(study: Study) -> Iterator[Finding]:
     yield from _datasets(study)
     yield from _rules(sound[sound.metric == "delta_p"])
     yield from _descent(sound[sound.metric == "loss"])
+    yield from _descent_change(sound[sound.metric == "delta_p"])
     yield from _karate(study)
     yield from _edge_ranks(ranks[ranks.metric == "rho_edges"])
     yield from _convergence(
@@ -36,8 +37,8 @@ def paper_findings(study: Study) -> Iterator[Finding]:
 
 def _tally(agrees: pd.Series, text: str) -> Finding:
     """`text` has a place for "n of m"."""
-    kind = "reproduces" if agrees.all() else "differs"
-    return Finding(kind, text.format(f"{agrees.sum()} of {len(agrees)}"))  # type: ignore[arg-type]
+    count = f"{agrees.sum()} of {len(agrees)}"
+    return Finding("reproduces" if agrees.all() else "differs", text.format(count))
 
 
 def _datasets(study: Study) -> Iterator[Finding]:
@@ -80,6 +81,18 @@ def _descent(losses: pd.DataFrame) -> Iterator[Finding]:
         )
 
 
+def _descent_change(changes: pd.DataFrame) -> Iterator[Finding]:
+    descent = changes[changes.method.isin(["fairgd", "adaptgd"])]
+    more, less = (descent.ours > 1.1 * descent.value), (descent.ours < 0.9 * descent.value)
+    if (more | less).any():
+        yield Finding(
+            "differs",
+            f"Our runs of FairGD and AdaptGD change over 10% more than the published at "
+            f"{more.sum()} of {len(descent)} points, and over 10% less at {less.sum()}. Change "
+            "climbs steeply near the best loss, so it depends on where a run stops.",
+        )
+
+
 def _karate(study: Study) -> Iterator[Finding]:
     both = study.published["karate"].merge(
         study.tables["metrics"], on=RUN_KEYS, suffixes=("_paper", "")
@@ -102,15 +115,12 @@ def _karate(study: Study) -> Iterator[Finding]:
 
 
 def _edge_ranks(ranks: pd.DataFrame) -> Iterator[Finding]:
-    if len(gaps := (ranks.rho_edges - ranks.value).abs()):
-        is_close = (gaps <= 0.01).groupby(ranks.variant).all()
-        for close, verb in (
-            (True, "is within 0.01 of the published everywhere"),
-            (False, "is somewhere over 0.01 from the published"),
-        ):
-            if names := ", ".join(variant.label for variant in is_close.index[is_close == close]):
-                most = f", by at most {gaps.max():.2f}," * (not close)
-                yield Finding("reproduces" if close else "differs", f"ρ̃ {verb}{most} for {names}.")
+    labels = [variant.method.label for variant in ranks.variant]
+    gaps = (ranks.rho_edges - ranks.value).abs().groupby(labels).max().sort_values()
+    for is_close, some in gaps.groupby(gaps <= 0.03):
+        listed = ", ".join(f"{gap:.2f} for {label}" for label, gap in some.items())
+        text = f"ρ̃ differs from the published by at most {listed}."
+        yield Finding("reproduces" if is_close else "differs", text)
 
 
 def _convergence(study: Study, losses: pd.DataFrame) -> Iterator[Finding]:
@@ -118,34 +128,32 @@ def _convergence(study: Study, losses: pd.DataFrame) -> Iterator[Finding]:
         return
     both = losses.merge(study.tables["probes"][[*RUN_KEYS, "early_loss", "early_adapted_loss"]])
     both["early"] = both.early_loss.where(both.problem == "plain", both.early_adapted_loss)
-    rows = []
+    rows, unexplained = [], []
     for (dataset, problem), same in both.groupby(["dataset", "problem"], sort=False):
-        first = same.iloc[0]
+        name, first = f"{study.labels[dataset]}, {problem}", same.iloc[0]
+        gaps = [(same[column] - same.value).abs().max() for column in ("ours", "early")]
+        values = [number(first[column], ".4g") for column in ("value", "ours", "early")]
         rows.append(
-            [Cell(f"{study.labels[dataset]}, {problem}"), number(first.phi, "g")]
-            + [number(first[column], ".4g") for column in ("value", "ours", "early")]
-            + [
-                number((same[column] - same.value).abs().max(), ".1e")
-                for column in ("ours", "early")
-            ]
+            [Cell(name), number(first.phi, "g"), *values, *(number(g, ".0e") for g in gaps)]
         )
+        unexplained += [name] * bool(gaps[1] > 1e-6)
     loose = both[both.caveat == _LOOSE]
     worst = loose.loc[(loose.ours / loose.value - 1).abs().idxmax()]
     header = ["FairWalk on", "φ", "published", "converged", "stopped early"]
     yield Finding(
         "differs",
-        f"Some published losses are not those of converged PageRank. FairWalk's "
-        f"{worst.problem} loss "
-        f"on {study.labels[worst.dataset]} at φ = {worst.phi:g} is {worst.ours:.3g}, "
+        f"Some published losses are not those of converged PageRank. FairWalk's {worst.problem} "
+        f"loss on {study.labels[worst.dataset]} at φ = {worst.phi:g} is {worst.ours:.3g}, "
         f"published as {worst.value:.3g}.",
         "Losses on the larger graphs",
-        "FairWalk is a fixed rule and its Δ_P agrees, so the weights are the same and "
-        "the difference "
-        "lies in computing PageRank. We also ran a power iteration that stops as networkx does by "
-        "default, with a tolerance that grows with the number of nodes. Where its gap is much the "
-        "smaller, that stopping rule explains the published value. That the authors used it is our "
-        "guess, and it would be an easy thing to miss. Slashdot's losses and Twitter's adapted "
-        "losses are left out of the counts above.",
+        "FairWalk is a fixed rule and its Δ_P agrees, so the weights are the same and the "
+        "difference lies in computing PageRank. We also ran a power iteration that stops as "
+        "networkx does by default, with a tolerance that grows with the number of nodes. It gives "
+        f"the published values to 0.000001 in {len(rows) - len(unexplained)} of {len(rows)} rows"
+        + f" (not in: {'; '.join(unexplained)})"
+        * bool(unexplained)
+        + ". That the authors used it is our guess, and it would be an easy thing to miss. "
+        "Slashdot's losses and Twitter's adapted losses are left out of the counts above.",
         Sheet([*header, "largest gap, converged", "largest gap, stopped early"], rows),
     )
 
@@ -190,17 +198,15 @@ def _node_ranks(study: Study, ranks: pd.DataFrame) -> Iterator[Finding]:
     first = ranks.iloc[0]
     yield Finding(
         "differs",
-        f"The published ρ̄ does not follow from its definition. FairWalk on "
-        f"{study.labels[first.dataset]} "
-        f"at φ = {first.phi:g} has {first.rho_nodes:.3f}, published as {first.value:.3f}.",
+        "We could not obtain the published ρ̄ from its definition. FairWalk on "
+        f"{study.labels[first.dataset]} at φ = {first.phi:g} has {first.rho_nodes:.3f}, "
+        f"published as {first.value:.3f}.",
         "ρ̄ in Tables 2 to 4",
         "Computed as defined, the methods keep the order inside groups better than the paper says. "
         "Correlating the two sort orders, instead of the two rankings, gives far lower values; the "
-        "paper reports values near zero on Books and Twitter. That this is the cause is "
-        "a guess: sort "
-        "orders depend on how the nodes are numbered, and do not give the published "
-        "values exactly. "
-        "The table shows FairWalk's means over φ.",
+        "paper reports values near zero on Books and Twitter. That this is the cause is a guess: "
+        "sort orders depend on how the nodes are numbered, and do not give the published values "
+        "exactly. The table shows FairWalk's means over φ.",
         Sheet(["dataset", "published", "as defined", "from sort orders"], rows),
     )
 

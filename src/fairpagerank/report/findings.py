@@ -46,8 +46,8 @@ def own_findings(study: Study) -> Iterator[Finding]:
         )
     if len(cut := runs[runs.stop == "iteration-limit"]):
         counts = cut.groupby([cut.variant.map(lambda each: each.method.label), "dataset"]).size()
-        where = "; ".join(
-            f"{method} on {study.labels[name]}, {n}" for (method, name), n in counts.items()
+        where = ", ".join(
+            f"{n} of {method} on {study.labels[name]}" for (method, name), n in counts.items()
         )
         yield Finding(
             "limit",
@@ -94,6 +94,9 @@ def _match_finding(matches: pd.DataFrame) -> Finding | None:
         f"change in geometric mean (from {ratios.min():.2f} to {ratios.max():.2f}), and less at "
         f"{(ratios < 1).sum()} of {len(met)} points."
     )
-    if short := (moved.matched_loss > moved.loss).sum():
-        text += f" At {short} more it stops just short of that loss, or in another local minimum."
+    if len(over := (moved.matched_loss / moved.loss - 1)[moved.matched_loss > moved.loss]):
+        text += (
+            f" At {len(over)} more it ends above that loss, by {over.median():.1%} at the median "
+            f"and at most {over.max():.0%}."
+        )
     return Finding("better" if mean < 1 else "limit", text)

@@ -82,12 +82,19 @@ def loss_axis(axes: Axes, highest: float) -> None:
     axes.set_ylim(-1e-3 * highest, highest)
 
 
-def one_legend(figure: Figure, columns: int = 4) -> None:
+def one_legend(figure: Figure) -> None:
+    """Below the panels, in as many columns as fit."""
     entries: dict[str, Any] = {}
     for axes in figure.axes:
         handles, labels = axes.get_legend_handles_labels()
         entries |= dict(zip(labels, handles, strict=True))
-    figure.legend(entries.values(), entries.keys(), loc="outside lower center", ncols=columns)
+    for columns in range(4, 0, -1):
+        legend = figure.legend(
+            entries.values(), [*entries], loc="outside lower center", ncols=columns
+        )
+        if columns == 1 or legend.get_window_extent().width <= figure.bbox.width:
+            return
+        legend.remove()
 
 
 @styled()

@@ -66,9 +66,7 @@ class _Bracket:
     def __init__(self, problem: Problem, tolerance: float) -> None:
         self.problem, self.tolerance, self.proven = problem, tolerance, 0.0
         self._corners = Corners(problem)
-        self._misses = self._miss_of(
-            problem.graph.weights, 1e-7
-        )  # a row for each corner in the mix
+        self._misses = self._miss_of(problem.graph.weights, np.inf)  # a row a corner in the mix
         self._nearest = self._misses[0]
 
     @property
@@ -99,13 +97,13 @@ class _Bracket:
         rewards = -self.problem.scale * direction / np.linalg.norm(direction)
         weights, ceiling = self._corners.furthest(rewards, gap)
         self.proven = max(self.proven, float(rewards @ self.problem.targets - ceiling))
-        misses = np.vstack([self._misses, self._miss_of(weights, min(gap, 1e-7))])
+        misses = np.vstack([self._misses, self._miss_of(weights, gap)])
         # Rescaled to sum to 1, this solution is the mix that lies nearest to the target.
         system = np.vstack([misses.T / self.reached, np.ones(len(misses))])
         mix = nnls(system, np.eye(len(system))[-1], maxiter=100 * len(misses))[0]
         self._misses, self._nearest = misses[mix > 0], mix @ misses / mix.sum()
 
-    def _miss_of(self, weights: Floats, error: float) -> Floats:
-        return self.problem.miss(
-            self.problem.shares(self._corners.walk.scores(weights, max(error, 1e-8)))
-        )
+    def _miss_of(self, weights: Floats, gap: float) -> Floats:
+        # A corner may stay in the mix to the end, so even a rough one is measured finely.
+        scores = self._corners.walk.scores(weights, min(max(gap, 1e-8), 1e-7))
+        return self.problem.miss(self.problem.shares(scores))

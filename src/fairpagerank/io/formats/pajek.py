@@ -31,9 +31,8 @@ def read_pajek(source: Source) -> Listing:
         row += 1
         if section == "vertices":
             # Coordinates and a shape come first; the rest are pairs of a key and a value.
-            rest = [word for word in words[2:5] if not re.fullmatch(r"[-+\d.eE]+", word)] + words[
-                5:
-            ]
+            rest = [word for word in words[2:5] if not re.fullmatch(r"[-+\d.eE]+", word)]
+            rest += words[5:]
             pairs = rest[len(rest) % 2 :]
             node = _vertex(listing, line, words[0])
             node.attributes.update(zip(pairs[::2], pairs[1::2], strict=True), id=words[0])
