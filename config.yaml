@@ -56,7 +56,7 @@ methods:
     t1: 50                # at most this many sweeps for PageRank in a step
     t2: 50                # and for the gradient
     kappa: 1.0e-8         # stop when a step changes the loss by no more than this
-    max_iterations: 1000
+    max_iterations: 2000
   adaptgd: *gradient_descent
   crosswalk: {walk_length: 5, exponent: 2}
 

@@ -14,6 +14,15 @@ from typer.main import get_command
 from fairpagerank.cli.commands import app
 
 PAGES = [ROOT / "README.md", ROOT / "data/README.md", *sorted(ROOT.glob("docs/*.md"))]
+LEGEND = """
+import sys
+sys.path.insert(0, "src")
+from pathlib import Path
+from fairpagerank.report import figures, study, style
+style.figure_files = lambda name, figure: {name: figure.legends[0].get_texts()}
+tables = Path("results/_jobs/collect").iterdir()
+print(figures.study_figures(study.Study.read(tables, {"example": ""}, ["example"], []))["loss"])
+"""
 
 
 def blocks(page, language):
@@ -56,8 +65,7 @@ def test_a_new_method_takes_one_file_and_one_line(project):
     project.snakemake("small")
     change = pd.read_parquet(project.folder / "results/small/metrics.parquet").delta_p
     assert change[1] == pytest.approx(change[0] / 2)
-    # The figure's PDF has a subset of the font, and only this label has a capital H.
-    assert b"/H " in project.results()["figures/loss.pdf"]
+    assert "Halfway" in project.run(sys.executable, "-c", LEGEND)
 
 
 @pytest.mark.slow

@@ -39,7 +39,7 @@ def solve(
     t1: int = 50,
     t2: int = 50,
     kappa: float = 1e-8,
-    max_iterations: int = 1000,
+    max_iterations: int = 2000,
 ) -> Solution:
     """Descend at each rate, and keep the lowest final loss; within κ of it, the least change.
 
