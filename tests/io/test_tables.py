@@ -283,3 +283,16 @@ def test_several_columns_of_groups_need_a_choice(here):
     with pytest.raises(InputError, match="--group-column one of"):
         read(*files)
     assert read(*files, id_column="who", group_column="side") == EXPECTED
+
+
+def test_accents_match_across_files_in_either_unicode_form(here):
+    edges = here("e.csv", "source,target\nJose\u0301,Zo\u00eb\n")
+    scores = fpr.audit(edges, here("g.csv", "node,group\nJos\u00e9,a\nZoe\u0308,b\n")).scores
+    assert list(scores.index) == ["Jose\u0301", "Zo\u00eb"]
+
+
+@pytest.mark.parametrize("text", ["weight,node\n1,b\n", "weight,page\n1,b\n", "b,1\n"])
+def test_a_table_of_numbers_by_node_in_any_column_order(here, text):
+    edges = here("e.csv", "source,target\na,b\n")
+    report = fpr.audit(edges, {"a": 0, "b": 1}, personalization=here("p.csv", text))
+    assert report.shares == pytest.approx({0: 0, 1: 1})

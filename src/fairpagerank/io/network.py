@@ -4,6 +4,7 @@ from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import dataclass, field
 from itertools import repeat
 from typing import Any
+from unicodedata import normalize
 
 import numpy as np
 import scipy.sparse as sp
@@ -65,4 +66,13 @@ def locate(keys: np.ndarray, nodes: np.ndarray) -> np.ndarray:
         if not is_mixed:
             wanted, known = list(map(str, wanted)), list(map(str, known))
     position = dict(zip(known, range(len(known)), strict=True))
-    return np.fromiter(map(position.get, wanted, repeat(-1)), np.int64, len(wanted))
+    found = np.fromiter(map(position.get, wanted, repeat(-1)), np.int64, len(wanted))
+    # One program writes é as one character, and another as two.
+    if accented := [at for at in np.flatnonzero(found < 0) if _is_accented(wanted[at])]:
+        position = {normalize("NFC", key): at for key, at in position.items() if _is_accented(key)}
+        found[accented] = [position.get(normalize("NFC", wanted[at]), -1) for at in accented]
+    return found
+
+
+def _is_accented(key: Hashable) -> bool:
+    return isinstance(key, str) and not key.isascii()

@@ -8,7 +8,7 @@ import pyarrow.compute as pc
 from fairpagerank.graph import Floats
 from fairpagerank.io.network import id_array, locate
 from fairpagerank.io.options import Reading
-from fairpagerank.io.table import GROUP_NAMES, ID_NAMES, Table, is_known_header
+from fairpagerank.io.table import GROUP_NAMES, ID_NAMES, Table, is_known_header, plain_name
 from fairpagerank.messages import InputError, first_few, notes
 
 
@@ -61,10 +61,14 @@ def numbers_by_node(
 ) -> tuple[np.ndarray, Floats]:
     """Ids, and rows of numbers from the `wanted` columns: by name, or else in order."""
     if table.header is None and len(table.columns) > 1:
-        is_number = table.first_row()[1].lstrip("+-.,")[:1].isdigit()
-        table = settle_header(table, False if is_number else None, [nodes])
+        first = table.first_row()
+        is_number = first[1].lstrip("+-.,")[:1].isdigit()
+        is_named = bool(set(wanted) & set(map(plain_name, first)))
+        table = settle_header(table, False if is_number else None, [nodes], is_named)
     if len(table.columns) <= len(wanted):
         raise InputError(f"{table.name} needs the columns node, {', '.join(wanted)}.")
-    columns = [table.find([name]) or at for at, name in enumerate(wanted, 1)]
-    ids = table.ids(0).to_numpy()
-    return ids, np.column_stack([table.numbers(at, decimal) for at in columns])
+    named = [table.find(names) for names in (ID_NAMES, *([name] for name in wanted))]
+    spare = (at for at in range(len(table.columns)) if at not in named)
+    ids, *columns = [next(spare) if at is None else at for at in named]
+    numbers = np.column_stack([table.numbers(at, decimal) for at in columns])
+    return table.ids(ids).to_numpy(), numbers
