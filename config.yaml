@@ -42,8 +42,8 @@ datasets:
   # Any dataset can have its own settings for a method. These keep the paper study short.
   slashdot: &large
     methods:
-      fairgd: {max_iterations: 100, t1: 15, t2: 15}
-      adaptgd: {max_iterations: 50, t1: 15, t2: 15}
+      fairgd: {max_iterations: 100, t1: 8, t2: 15}
+      adaptgd: {max_iterations: 50, t1: 8, t2: 15}
   slashdot-metis: *large
 
 methods:
