@@ -9,6 +9,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import scipy.sparse as sp
+from matplotlib.ticker import EngFormatter, NullFormatter
 
 import fairpagerank as fpr
 from benchmarks.measure import compare, igraph_pagerank, scipy_pagerank, seconds
@@ -108,5 +109,11 @@ def _plot(table: pd.DataFrame) -> None:
     memory.loglog(table.edges, table["peak MB"], color=style.GROUP_COLOURS[0], marker="o")
     time.set(xlabel="edges of a synthetic graph", ylabel="seconds")
     memory.set(xlabel="edges of a synthetic graph", ylabel="peak memory, MB")
+    for axes in (time, memory):
+        axes.xaxis.set_major_formatter(EngFormatter(sep=""))
+        axes.yaxis.set_major_formatter("{x:,g}")
+        for axis in (axes.xaxis, axes.yaxis):
+            axis.set_minor_formatter(NullFormatter())
+    memory.set_ylim(bottom=100)
     style.one_legend(figure)
     Path("results/bench/scaling.png").write_bytes(style.rendered(figure, "png"))
