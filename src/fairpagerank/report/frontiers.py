@@ -29,7 +29,7 @@ def study_frontier(study: Study, dataset: str) -> Figure:
             point = style.look(run["variant"], study.bounds) | {"linestyle": "", "markersize": 5.5}
             axes.plot(run["delta_p"], run[LOSS_COLUMN[problem]], clip_on=False, **point)
         # LFPR_U can change a hundred times more than the rest.
-        if runs.delta_p.max() > 4 * curve.delta_p.max() > 0:
+        if runs.delta_p.max() > 4 * max(1, curve.delta_p.max()):
             axes.set_xscale("symlog", linthresh=1)
             axes.xaxis.set_major_formatter("{x:g}")
         axes.set_xlim(left=0)

@@ -88,11 +88,12 @@ def one_legend(figure: Figure) -> None:
     for axes in figure.axes:
         handles, labels = axes.get_legend_handles_labels()
         entries |= dict(zip(labels, handles, strict=True))
+    room = 0.93 * figure.bbox.width  # text is up to 5% wider in the files than it measures here
     for columns in range(4, 0, -1):
         legend = figure.legend(
             entries.values(), [*entries], loc="outside lower center", ncols=columns
         )
-        if columns == 1 or legend.get_window_extent().width <= figure.bbox.width:
+        if columns == 1 or legend.get_window_extent().width <= room:
             return
         legend.remove()
 
