@@ -19,7 +19,7 @@ import sys
 sys.path.insert(0, "src")
 from pathlib import Path
 from fairpagerank.report import figures, study, style
-style.figure_files = lambda name, figure: {name: figure.legends[0].get_texts()}
+style.figure_files = lambda name, figure: {name: [*figure.legends[0].get_texts()]}
 tables = Path("results/_jobs/collect").iterdir()
 print(figures.study_figures(study.Study.read(tables, {"example": ""}, ["example"], []))["loss"])
 """
