@@ -230,6 +230,8 @@ def test_an_unknown_header_without_groups_to_tell_by(here):
         (zipped(one="b,c", two="c,b"), "'one', 'two'.*ARCHIVE/MEMBER"),
         ("<!DOCTYPE html><html></html>", "web page"),
     ],
+    # Archives hold the time, and parallel workers must agree on the names.
+    ids=lambda value: "bytes" if isinstance(value, bytes) else None,
 )
 def test_bad_files_get_one_clear_message(here, content, message):
     with pytest.raises(InputError, match=message):
