@@ -53,7 +53,8 @@ def styled() -> Iterator[None]:
 
 
 def new_figure(height: float, width: float = WIDTH) -> Figure:
-    return Figure((width, height), layout="constrained")
+    """At the resolution of the saved files, since the measured width of text depends on it."""
+    return Figure((width, height), dpi=220, layout="constrained")
 
 
 def look(variant: Variant, bounds: Sequence[tuple[float, ...]] = ((),)) -> dict[str, Any]:
@@ -88,12 +89,11 @@ def one_legend(figure: Figure) -> None:
     for axes in figure.axes:
         handles, labels = axes.get_legend_handles_labels()
         entries |= dict(zip(labels, handles, strict=True))
-    room = 0.93 * figure.bbox.width  # text is up to 5% wider in the files than it measures here
     for columns in range(4, 0, -1):
         legend = figure.legend(
             entries.values(), [*entries], loc="outside lower center", ncols=columns
         )
-        if columns == 1 or legend.get_window_extent().width <= room:
+        if columns == 1 or legend.get_window_extent().width <= figure.bbox.width:
             return
         legend.remove()
 
@@ -101,7 +101,7 @@ def one_legend(figure: Figure) -> None:
 @styled()
 def rendered(figure: Figure, kind: str) -> bytes:
     buffer = io.BytesIO()
-    figure.savefig(buffer, format=kind, dpi=220, metadata=_METADATA[kind])
+    figure.savefig(buffer, format=kind, metadata=_METADATA[kind])
     return buffer.getvalue()
 
 
