@@ -10,6 +10,7 @@ from hypothesis import given
 from oracles import dense_pagerank, dense_rows, layer, random_graph, random_problem, seeds
 
 from fairpagerank.datasets.synthetic_graph import homophilous
+from fairpagerank.kernels.lanes import aligned_empty
 from fairpagerank.model.graph import Graph
 from fairpagerank.model.problem import Problem
 from fairpagerank.solver.scores import original_scores
@@ -69,3 +70,10 @@ def test_results_do_not_depend_on_the_number_of_threads():
         for count in "13"
     }
     assert len(outputs) == 1
+
+
+@pytest.mark.parametrize("shape", [(1, 1), (3, 2), (2, 1001, 4), (2, 100_000, 8)])
+def test_work_arrays_start_on_a_cache_line(shape):
+    array = aligned_empty(*shape)
+    assert (array.shape, array.dtype, array.flags.c_contiguous) == (shape, np.float64, True)
+    assert array.ctypes.data % 64 == 0

@@ -4,8 +4,10 @@ A value is a tuple. Its length is part of its type, so a kernel that takes `zero
 many zeros, is compiled once for each width, with no loop over the columns.
 """
 
+import math
 from typing import Any
 
+import numpy as np
 from llvmlite import ir
 from numba import extending, types
 from numba.core import cgutils
@@ -20,10 +22,19 @@ _INDEX = ir.IntType(32)
 # On a graph that outgrows the cache, about this many edges pass while one row arrives from memory.
 _LOOKAHEAD = 64
 _CACHED_ENTRIES = 2**17
+_CACHE_LINE_BYTES = 64
 
 
 def zeros(width: int) -> tuple[float, ...]:
     return (0.0,) * width
+
+
+def aligned_empty(*shape: int) -> ndarray:
+    """Starts on a cache line, so that a row visited at random costs one line and not two."""
+    size = 8 * math.prod(shape)
+    memory = np.empty(size + _CACHE_LINE_BYTES, np.uint8)
+    start = -memory.ctypes.data % _CACHE_LINE_BYTES
+    return memory[start : start + size].view(np.float64).reshape(shape)
 
 
 @intrinsic

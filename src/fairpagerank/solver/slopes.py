@@ -12,6 +12,7 @@ prices. The weights that a price buys are then right, and only the search for pr
 
 import numpy as np
 
+from fairpagerank.kernels.lanes import aligned_empty
 from fairpagerank.model.graph import Floats
 from fairpagerank.solver.walk import CONVERGED, Walk
 
@@ -77,7 +78,8 @@ class Slopes:
         for at, columns in self._pool_columns.items():
             in_pool = self._problem.pool_of[self._sets] == at
             by_column[:, columns] -= charged[:, in_pool].sum(axis=1, keepdims=True)
-        values = self._visits @ by_column.T
+        values = aligned_empty(*self._problem.restarts.shape)
+        np.matmul(self._visits, by_column.T, out=values)
         if len(self._caps):
             on_caps = rewards[0, self._caps]
             values[self._nodes, 0] += on_caps

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fairpagerank.kernels.lanes import zeros
+from fairpagerank.kernels.lanes import aligned_empty, zeros
 from fairpagerank.kernels.steps import projected_step, step_leverage, step_response
 from fairpagerank.kernels.threads import over_blocks
 from fairpagerank.model.graph import Floats
@@ -80,7 +80,7 @@ class Stepper:
         self._zero = zeros(problem.restarts.shape[1])
         self._free = np.empty(graph.edge_count, np.uint32)
         self._free_count = np.zeros(graph.node_count, np.int32)
-        self._inflows = np.empty((walk.blocks, *problem.restarts.shape))
+        self._inflows = aligned_empty(walk.blocks, *problem.restarts.shape)
         self._scores, self._error = np.empty(0), np.inf
         self._slopes, self._is_exact = Slopes(walk), problem.floors == problem.caps
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from fairpagerank.kernels import sweeps
 from fairpagerank.kernels.anderson import accelerate
-from fairpagerank.kernels.lanes import zeros
+from fairpagerank.kernels.lanes import aligned_empty, zeros
 from fairpagerank.kernels.threads import over_blocks, split_rows
 from fairpagerank.model.graph import Floats
 from fairpagerank.model.problem import Problem
@@ -61,7 +61,7 @@ class Walk:
         result = np.empty_like(restarts)
         for columns in _panels(restarts):
             right, state, visits = (_panel(part, columns) for part in (restarts, carried, result))
-            private = np.empty((self.blocks, *state.shape))
+            private = aligned_empty(self.blocks, *state.shape)
             arguments = (weights, right, state, visits, private)
             if not self._iterate(sweeps.push, arguments, state, private, error, max_sweeps, False):
                 return self._factored().visits(weights, restarts)
@@ -80,7 +80,7 @@ class Walk:
         """Solve h = rewards + βPh in place, to `error` on average or at every node."""
         for columns in _panels(rewards):
             right, state = _panel(rewards, columns), _panel(values, columns)
-            swept, private = np.empty((1, *state.shape)), np.empty((self.blocks, *state.shape))
+            swept, private = np.empty((1, *state.shape)), aligned_empty(self.blocks, *state.shape)
             arguments = (weights, right, state, swept[0], private)
             allowed = error if everywhere else error * state.size
             if not self._iterate(
