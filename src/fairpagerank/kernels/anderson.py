@@ -40,18 +40,18 @@ def accelerate(
         sweep()
         newest, known = (count - 1) % DEPTH, min(count, DEPTH)
         history = (residuals, moves, newest, known)
-        sizes = over_blocks(_record, cuts, state, swept, *history, products)
-        residual = max(size[1] for size in sizes) if by_largest else sum(size[0] for size in sizes)
+        sizes = over_blocks(_record, cuts, state, swept, *history, by_largest, products)
+        residual = max(sizes) if by_largest else sum(sizes)
+        if residual <= tolerance:
+            state[:] = swept[0]
+            return True
         allowed = min(rate * allowed, 10 * residual)
         with_newest, with_residual = products.sum(axis=0)
         gram[newest] = gram[:, newest] = with_newest
-        done = residual <= tolerance
         mix = np.zeros(0)
-        if known and not done and residual <= allowed:
+        if known and residual <= allowed:
             mix = _least_squares(gram[:known, :known], with_residual[:known])
         over_blocks(_advance, cuts, state, swept, residuals, moves, count % DEPTH, mix)
-        if done:
-            return True
     return False
 
 
@@ -71,9 +71,13 @@ def _record(
     moves: ndarray,
     newest: int,
     known: int,
+    by_largest: bool,
     products: ndarray,
-) -> tuple[float, float]:
-    """Sum `swept` into its first row, finish the newest differences, and take inner products."""
+) -> float:
+    """Sum `swept` into its first row, finish the newest differences, and take inner products.
+
+    Returns the size of the residual.
+    """
     total = largest = 0.0
     for slot in range(DEPTH):
         products[block, 0, slot] = products[block, 1, slot] = 0.0
@@ -87,8 +91,9 @@ def _record(
             residuals[newest, entry] += residual
             moves[newest, entry] += residual
             total += abs(residual)
-        for entry in entries:
-            largest = max(largest, abs(swept[0, entry] - state[entry]))
+        if by_largest:  # this loop does not vectorise
+            for entry in entries:
+                largest = max(largest, abs(swept[0, entry] - state[entry]))
         for slot in range(known):
             with_newest = with_residual = 0.0
             for entry in entries:
@@ -97,7 +102,7 @@ def _record(
                 with_residual += difference * (swept[0, entry] - state[entry])
             products[block, 0, slot] += with_newest
             products[block, 1, slot] += with_residual
-    return total, largest
+    return largest if by_largest else total
 
 
 @kernel
