@@ -148,7 +148,8 @@ class Problem:
         """
         charged = prices * levels
         by_pool = [charged[:, self.pool_of == at].sum(axis=1) for at in range(len(self.pools))]
-        return self.members.T @ prices.T - self.pools.T @ np.array(by_pool)
+        # For a single pool, `@` takes a path that is several times slower than `dot`.
+        return self.members.T @ prices.T - np.dot(self.pools.T, by_pool)
 
     def nearest(self, shares: Floats) -> Floats:
         """The allowed shares that are closest to these."""
