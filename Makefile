@@ -43,8 +43,10 @@ lint: $(READY)
 bench: $(READY)
 	$(RUN) benchmarks $(ARGS)
 
+# pip would compile the libraries on one core. Like it, we pass over their files that do not compile.
 $(READY): requirements.txt pyproject.toml
 	$(PYTHON) -m venv "$(VENV)"
-	$(RUN) pip install --quiet --disable-pip-version-check --no-deps -r requirements.txt -e .
+	$(RUN) pip install --quiet --disable-pip-version-check --no-deps --no-compile -r requirements.txt -e .
+	$(RUN) compileall -qq -j 0 "$(VENV)/lib" || true
 	$(RUN) compileall -q src
 	touch $@
