@@ -10,8 +10,8 @@ import fairpagerank as fpr
 from benchmarks.measure import OUR_METHODS, compare, igraph_pagerank, slashdot_graph
 from fairpagerank.model.goal import pose
 from fairpagerank.model.problem import TOLERANCE
-from fairpagerank.solver.ascent import Ascent
-from fairpagerank.solver.scores import original_scores
+from fairpagerank.solver.boost.ascent import Ascent
+from fairpagerank.solver.pagerank.scores import original_scores
 
 # The goal of `--max-score` is the score of the node in each of these places. About 100 caps then
 # bind for least change, which lifts more nodes up to the cap, and for boost.

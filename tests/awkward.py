@@ -9,7 +9,7 @@ from oracles import dense_shares, project
 
 from fairpagerank.model.graph import NO_GROUP, Graph, Layer
 from fairpagerank.model.problem import Problem
-from fairpagerank.model.sets import Limits
+from fairpagerank.model.constraints import Limits
 
 
 def _tree(count, random):

@@ -6,7 +6,7 @@ from oracles import dense_pagerank, dense_rows, dense_shares, flow_program, proj
 
 from fairpagerank.model.graph import NO_GROUP, Graph, Layer
 from fairpagerank.model.problem import Problem
-from fairpagerank.model.sets import Limits
+from fairpagerank.model.constraints import Limits
 
 
 def dense_divergence(problem, weights):

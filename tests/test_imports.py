@@ -16,12 +16,12 @@ def reached_from(file):
 
 def test_imports_have_no_loops():
     reached = {file: reached_from(file) for file in PACKAGE.rglob("*.py")}
-    assert PACKAGE / "solver/walk.py" in reached[PACKAGE / "api/calls.py"]
+    assert PACKAGE / "solver/pagerank/walk.py" in reached[PACKAGE / "api/calls.py"]
     TopologicalSorter(reached).prepare()
 
 
 @pytest.mark.parametrize("folder", ["model", "kernels", "solver", "methods"])
-def test_the_core_knows_nothing_of_files_or_doors(folder):
+def test_the_core_knows_nothing_of_files_or_front_ends(folder):
     outer = {"read", "write", "api", "cli", "pipeline", "report", "datasets"}
-    for file in (PACKAGE / folder).glob("*.py"):
+    for file in (PACKAGE / folder).rglob("*.py"):
         assert not outer & {other.parent.name for other in reached_from(file)}, file

@@ -17,7 +17,7 @@ from oracles import (
 from fairpagerank import InputError
 from fairpagerank.datasets import karate
 from fairpagerank.methods import METHODS, boost
-from fairpagerank.solver.boosted import BoostedWalk
+from fairpagerank.solver.boost.bellman import BoostedWalk
 
 solve = METHODS["boost"].solve
 # The conic solver's own error.

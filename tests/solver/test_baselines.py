@@ -16,7 +16,7 @@ from oracles import (
 from fairpagerank.methods import METHODS
 from fairpagerank.model.graph import Graph
 from fairpagerank.model.problem import Problem
-from fairpagerank.solver.scores import scores_of
+from fairpagerank.solver.pagerank.scores import scores_of
 
 
 @pytest.mark.parametrize(

@@ -18,9 +18,9 @@ from oracles import (
 
 from fairpagerank.model.graph import Graph
 from fairpagerank.model.problem import Problem
-from fairpagerank.model.sets import Limits
-from fairpagerank.solver.bound import Floor, loss_bound
-from fairpagerank.solver.corners import Corners, share_ranges
+from fairpagerank.model.constraints import Limits
+from fairpagerank.solver.certificate.frank_wolfe import Floor, loss_bound
+from fairpagerank.solver.certificate.oracle import Corners, share_ranges
 
 
 @given(seeds, boxes, st.integers(2, 4))

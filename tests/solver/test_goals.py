@@ -18,9 +18,9 @@ from fairpagerank.datasets import karate
 from fairpagerank.methods import METHODS, gradient_descent, least_change
 from fairpagerank.model.goal import pose
 from fairpagerank.model.problem import Problem
-from fairpagerank.model.sets import Limits
+from fairpagerank.model.constraints import Limits
 from fairpagerank.solver import slopes
-from fairpagerank.solver.walk import Walk
+from fairpagerank.solver.pagerank.walk import Walk
 
 
 def limited(floors, caps, **goal):

@@ -17,7 +17,7 @@ from fairpagerank.kernels.lanes import zeros
 from fairpagerank.kernels.steps import gradient_step
 from fairpagerank.kernels.threads import over_blocks
 from fairpagerank.methods import gradient_descent
-from fairpagerank.solver.walk import Walk
+from fairpagerank.solver.pagerank.walk import Walk
 
 
 @given(seeds, st.booleans())

@@ -22,7 +22,7 @@ from fairpagerank.datasets import karate
 from fairpagerank.methods import least_change
 from fairpagerank.model.graph import Graph
 from fairpagerank.model.problem import Problem
-from fairpagerank.solver.scores import original_scores
+from fairpagerank.solver.pagerank.scores import original_scores
 
 
 def assert_optimal(problem):

@@ -11,8 +11,8 @@ from oracles import assert_feasible, paper_problem
 from fairpagerank.datasets.catalog import DATASETS
 from fairpagerank.methods import METHODS, least_change
 from fairpagerank.metrics.modularity import modularity
-from fairpagerank.solver.bound import loss_bound
-from fairpagerank.solver.scores import original_scores
+from fairpagerank.solver.certificate.frank_wolfe import loss_bound
+from fairpagerank.solver.pagerank.scores import original_scores
 
 CASES = [(name, kind) for name in ("books", "blogs", "twitter") for kind in ("plain", "adapted")]
 COMPARABLE = CASES[:-1]  # Twitter's published adapted losses are not from converged PageRank

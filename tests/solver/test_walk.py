@@ -13,8 +13,8 @@ from fairpagerank.datasets.synthetic_graph import homophilous
 from fairpagerank.kernels.lanes import aligned_empty
 from fairpagerank.model.graph import Graph
 from fairpagerank.model.problem import Problem
-from fairpagerank.solver.scores import original_scores
-from fairpagerank.solver.walk import Walk
+from fairpagerank.solver.pagerank.scores import original_scores
+from fairpagerank.solver.pagerank.walk import Walk
 
 
 @given(seeds)

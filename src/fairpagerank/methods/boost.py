@@ -13,9 +13,9 @@ from fairpagerank.methods.rules import check_rules, extended, out_of_reach, with
 from fairpagerank.model.graph import Floats
 from fairpagerank.model.problem import TOLERANCE, Problem
 from fairpagerank.model.solution import Solution, Stop
-from fairpagerank.solver.ascent import Ascent
-from fairpagerank.solver.path import FINEST, Outcome
-from fairpagerank.solver.scores import original_scores
+from fairpagerank.solver.boost.ascent import Ascent
+from fairpagerank.solver.least_change.continuation import FINEST, Outcome
+from fairpagerank.solver.pagerank.scores import original_scores
 
 MAX_ITERATIONS = 500
 # A budget is spent when the change is at least this part of it.

@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from fairpagerank.kernels.faults import measure_rows
+from fairpagerank.kernels.feasibility import measure_rows
 from fairpagerank.kernels.threads import over_blocks, split_rows
 from fairpagerank.methods.invalid import InvalidResultError
 from fairpagerank.model.problem import Problem
 from fairpagerank.model.solution import Solution, Stop
-from fairpagerank.solver.scores import scores_of
-from fairpagerank.solver.walk import CONVERGED
+from fairpagerank.solver.pagerank.scores import scores_of
+from fairpagerank.solver.pagerank.walk import CONVERGED
 
 # Rounding may leave a row's sum, or a weight, this far from where it belongs.
 _ROUNDING = 1e-9

@@ -8,8 +8,8 @@ import numpy as np
 from fairpagerank.methods.method import Method
 from fairpagerank.methods.rules import extended
 from fairpagerank.model.problem import Problem
-from fairpagerank.solver.bound import loss_bound
-from fairpagerank.solver.scores import original_scores, scores_of
+from fairpagerank.solver.certificate.frank_wolfe import loss_bound
+from fairpagerank.solver.pagerank.scores import original_scores, scores_of
 
 
 def frontier_of(

@@ -14,7 +14,7 @@ from fairpagerank.kernels.threads import over_blocks, serial_blas
 from fairpagerank.model.graph import Floats
 from fairpagerank.model.problem import Problem
 from fairpagerank.model.solution import Solution, Stop
-from fairpagerank.solver.walk import CONVERGED, Walk
+from fairpagerank.solver.pagerank.walk import CONVERGED, Walk
 from fairpagerank.support.messages import InputError, progress
 
 LEARNING_RATES = tuple(10.0**power for power in range(-4, 5))

@@ -9,8 +9,8 @@ import numpy as np
 from fairpagerank.kernels.threads import serial_blas
 from fairpagerank.model.problem import Problem
 from fairpagerank.model.solution import Solution, Stop
-from fairpagerank.solver.boosted import BoostedWalk
-from fairpagerank.solver.prices import Answer, PriceSearch, is_met_tightly
+from fairpagerank.solver.boost.bellman import BoostedWalk
+from fairpagerank.solver.boost.dual import Answer, PriceSearch, is_met_tightly
 from fairpagerank.support.messages import progress
 
 MAX_ITERATIONS = 500

@@ -8,8 +8,8 @@ from fairpagerank.methods.rules import check_rules, extended, out_of_reach, with
 from fairpagerank.model.graph import Floats
 from fairpagerank.model.problem import RELATIVE_TOLERANCE, TOLERANCE, Problem
 from fairpagerank.model.solution import Solution, Stop
-from fairpagerank.solver.bound import LOSS_GAP, MANY_SETS
-from fairpagerank.solver.path import Outcome, Path
+from fairpagerank.solver.certificate.frank_wolfe import LOSS_GAP, MANY_SETS
+from fairpagerank.solver.least_change.continuation import Outcome, Path
 
 MAX_ITERATIONS = 500
 # A budget is spent when the change is within these parts of it; any excess is then scaled away.

@@ -1,7 +1,7 @@
 """The adapted loss has many local minima, and no corners to leap to. These searches find better."""
 
 from fairpagerank.methods.gradient_descent import descended
-from fairpagerank.solver.path import Outcome, Path
+from fairpagerank.solver.least_change.continuation import Outcome, Path
 
 # Either search triples the time. On Slashdot the one saves under 0.3% of change, and the path is
 # far ahead of gradient descent without the other.

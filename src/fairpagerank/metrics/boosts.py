@@ -6,7 +6,7 @@ import numpy as np
 
 from fairpagerank.model.graph import Floats, Graph
 from fairpagerank.model.problem import UNRESTRICTED, Problem
-from fairpagerank.solver.boosted import BoostedWalk
+from fairpagerank.solver.boost.bellman import BoostedWalk
 from fairpagerank.support.messages import InputError, option
 
 BOOSTING = ("boost", "group-boost")

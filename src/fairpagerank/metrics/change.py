@@ -19,9 +19,9 @@ from fairpagerank.model.features import Feature
 from fairpagerank.model.graph import Floats
 from fairpagerank.model.problem import RELATIVE_TOLERANCE, TOLERANCE, Problem
 from fairpagerank.model.solution import Solution, Stop
-from fairpagerank.solver.bound import loss_bound
-from fairpagerank.solver.scores import original_scores, scores_of
-from fairpagerank.solver.walk import CONVERGED, Walk
+from fairpagerank.solver.certificate.frank_wolfe import loss_bound
+from fairpagerank.solver.pagerank.scores import original_scores, scores_of
+from fairpagerank.solver.pagerank.walk import CONVERGED, Walk
 from fairpagerank.support.limits import MAX_ADDED_EDGES, check_limit
 from fairpagerank.support.messages import option
 

@@ -6,10 +6,10 @@ from fairpagerank.kernels.threads import serial_blas
 from fairpagerank.methods import least_change
 from fairpagerank.metrics.verdict import Verdict
 from fairpagerank.model.problem import TOLERANCE
-from fairpagerank.solver.ascent import Ascent
-from fairpagerank.solver.bound import Floor
-from fairpagerank.solver.path import Outcome
-from fairpagerank.solver.scores import scores_of
+from fairpagerank.solver.boost.ascent import Ascent
+from fairpagerank.solver.certificate.frank_wolfe import Floor
+from fairpagerank.solver.least_change.continuation import Outcome
+from fairpagerank.solver.pagerank.scores import scores_of
 
 # Boost meets most goals in a third of these steps.
 _BOOST_STEPS = 30

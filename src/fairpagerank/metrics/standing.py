@@ -15,8 +15,8 @@ from fairpagerank.metrics.verdict import Verdict
 from fairpagerank.model.features import Feature
 from fairpagerank.model.graph import Floats
 from fairpagerank.model.problem import RELATIVE_TOLERANCE, Problem
-from fairpagerank.solver.corners import share_ranges
-from fairpagerank.solver.scores import original_scores
+from fairpagerank.solver.certificate.oracle import share_ranges
+from fairpagerank.solver.pagerank.scores import original_scores
 
 if TYPE_CHECKING:
     import pandas as pd

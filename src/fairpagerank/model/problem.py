@@ -19,7 +19,7 @@ from numpy.typing import ArrayLike, NDArray
 from fairpagerank.model.features import Feature
 from fairpagerank.model.graph import Floats, Graph
 from fairpagerank.model.options import DAMPING
-from fairpagerank.model.sets import Limits, Sets, cap_sets, group_sets, node_sets, stacked
+from fairpagerank.model.constraints import Limits, Sets, cap_sets, group_sets, node_sets, stacked
 from fairpagerank.support.limits import MAX_ADAPTED_GROUPS, MAX_GROUPS, check_limit
 from fairpagerank.support.messages import InputError
 

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from fairpagerank.model.graph import Layer
-from fairpagerank.model.sets import ROUNDING, Limits
+from fairpagerank.model.constraints import ROUNDING, Limits
 from fairpagerank.model.statements import Statement, statements_in
 from fairpagerank.support.messages import InputError, first_few, notes, option
 from fairpagerank.support.names import fold

@@ -5,7 +5,7 @@ from fairpagerank.model.goal import pose
 from fairpagerank.pipeline.columns import SCHEMAS
 from fairpagerank.pipeline.task import Task
 from fairpagerank.read.stored import read_graph
-from fairpagerank.solver.scores import original_scores
+from fairpagerank.solver.pagerank.scores import original_scores
 
 
 def run(task: Task, dataset: str, damping: float) -> None:

@@ -9,7 +9,7 @@ from fairpagerank.model.features import Feature
 from fairpagerank.pipeline.posing import posed_run
 from fairpagerank.pipeline.stored import store_result
 from fairpagerank.pipeline.task import Task
-from fairpagerank.solver.scores import original_scores, scores_of
+from fairpagerank.solver.pagerank.scores import original_scores, scores_of
 from fairpagerank.support.limits import MAX_ADAPTED_GROUPS
 
 

@@ -12,7 +12,7 @@ from fairpagerank.kernels.lanes import aligned_empty, zeros
 from fairpagerank.kernels.threads import over_blocks, split_rows
 from fairpagerank.model.graph import Floats
 from fairpagerank.model.problem import Problem
-from fairpagerank.solver.direct import Direct
+from fairpagerank.solver.pagerank.direct import Direct
 
 # The L1 error of every score vector that is reported.
 CONVERGED = 1e-9

@@ -8,11 +8,11 @@ import numpy as np
 
 from fairpagerank.model.graph import Floats
 from fairpagerank.model.problem import Problem
-from fairpagerank.solver.boosted import Accuracy, BoostedWalk
-from fairpagerank.solver.bound import Floor
-from fairpagerank.solver.path import Outcome
-from fairpagerank.solver.prices import Answer, PriceSearch, aims, is_met_tightly, length
-from fairpagerank.solver.walk import CONVERGED
+from fairpagerank.solver.boost.bellman import Accuracy, BoostedWalk
+from fairpagerank.solver.certificate.frank_wolfe import Floor
+from fairpagerank.solver.least_change.continuation import Outcome
+from fairpagerank.solver.boost.dual import Answer, PriceSearch, aims, is_met_tightly, length
+from fairpagerank.solver.pagerank.walk import CONVERGED
 from fairpagerank.support.messages import progress
 
 # The prices are settled when they could prove all but this part of the divergence,

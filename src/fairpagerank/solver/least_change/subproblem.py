@@ -13,8 +13,8 @@ from fairpagerank.kernels.lanes import aligned_empty, zeros
 from fairpagerank.kernels.steps import projected_step, step_leverage, step_response
 from fairpagerank.kernels.threads import over_blocks
 from fairpagerank.model.graph import Floats
-from fairpagerank.solver.slopes import Slopes
-from fairpagerank.solver.walk import CONVERGED, Walk
+from fairpagerank.solver.least_change.jacobian import Slopes
+from fairpagerank.solver.pagerank.walk import CONVERGED, Walk
 
 # Projections in one step. A few usually do, and the path copes with a step that is cut short.
 _MAX_TRIALS = 30

@@ -11,11 +11,11 @@ import numpy as np
 
 from fairpagerank.model.graph import Floats
 from fairpagerank.model.problem import Problem
-from fairpagerank.solver.bound import MANY_SETS, Floor
-from fairpagerank.solver.pace import Pace
-from fairpagerank.solver.scores import original_scores
-from fairpagerank.solver.step import Aim, Stepper, Trial
-from fairpagerank.solver.walk import CONVERGED, Walk
+from fairpagerank.solver.certificate.frank_wolfe import MANY_SETS, Floor
+from fairpagerank.solver.least_change.step_control import Pace
+from fairpagerank.solver.pagerank.scores import original_scores
+from fairpagerank.solver.least_change.subproblem import Aim, Stepper, Trial
+from fairpagerank.solver.pagerank.walk import CONVERGED, Walk
 from fairpagerank.support.messages import progress
 
 # PageRank itself is computed to 1e-9, so no finer distance can be told from the floor.

@@ -15,9 +15,9 @@ import numpy as np
 from fairpagerank.kernels.threads import serial_blas
 from fairpagerank.model.graph import Floats
 from fairpagerank.model.problem import TOLERANCE, Problem
-from fairpagerank.solver.corners import Corners
-from fairpagerank.solver.hull import nearest_mix
-from fairpagerank.solver.walk import CONVERGED
+from fairpagerank.solver.certificate.oracle import Corners
+from fairpagerank.solver.certificate.hull import nearest_mix
+from fairpagerank.solver.pagerank.walk import CONVERGED
 from fairpagerank.support.messages import progress
 
 # How far below the best reachable loss the bound may stay.

@@ -12,7 +12,7 @@ import numpy as np
 
 from fairpagerank.model.graph import Floats
 from fairpagerank.model.problem import Problem
-from fairpagerank.solver.curvature import Secants, newton_step
+from fairpagerank.solver.boost.newton import Secants, newton_step
 
 # A step changes no price by more than this, or than twice the largest price so far.
 _FIRST_STEP = 2.0

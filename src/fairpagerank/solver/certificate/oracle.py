@@ -9,7 +9,7 @@ from fairpagerank.kernels.greedy import favour_best
 from fairpagerank.kernels.threads import over_blocks, serial_blas
 from fairpagerank.model.graph import Floats
 from fairpagerank.model.problem import Problem
-from fairpagerank.solver.walk import CONVERGED, Walk
+from fairpagerank.solver.pagerank.walk import CONVERGED, Walk
 from fairpagerank.support.messages import progress
 
 # Policy iteration takes a handful of rounds. Cut short, its ceiling is weaker but still proven.

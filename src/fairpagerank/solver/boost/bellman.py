@@ -12,7 +12,7 @@ from fairpagerank.kernels.threads import over_blocks
 from fairpagerank.kernels.tilt import keep_unclipped, tilt
 from fairpagerank.model.graph import Floats
 from fairpagerank.model.problem import Problem
-from fairpagerank.solver.walk import CONVERGED, Walk
+from fairpagerank.solver.pagerank.walk import CONVERGED, Walk
 
 # Policy iteration needs a handful of rounds. This many means that only rounding noise is left.
 _MAX_ROUNDS = 30

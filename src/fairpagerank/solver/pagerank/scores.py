@@ -6,7 +6,7 @@ from fairpagerank.kernels.threads import serial_blas
 from fairpagerank.model.graph import Floats
 from fairpagerank.model.problem import Problem
 from fairpagerank.model.solution import Solution
-from fairpagerank.solver.walk import CONVERGED, Walk
+from fairpagerank.solver.pagerank.walk import CONVERGED, Walk
 
 
 @serial_blas()

@@ -14,7 +14,7 @@ import numpy as np
 
 from fairpagerank.kernels.lanes import aligned_empty
 from fairpagerank.model.graph import Floats
-from fairpagerank.solver.walk import CONVERGED, Walk
+from fairpagerank.solver.pagerank.walk import CONVERGED, Walk
 
 # Caps that are missed or priced do get a column each, while all have at most this many entries.
 _AFFORDABLE_ENTRIES = 2**17

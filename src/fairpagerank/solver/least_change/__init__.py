@@ -1,0 +1,1 @@
+"""Frobenius minimisation."""
