@@ -10,7 +10,7 @@ import fairpagerank as fpr
 from benchmarks.measure import OUR_METHODS, compare, igraph_pagerank, slashdot_graph
 from fairpagerank.model.goal import pose
 from fairpagerank.model.problem import TOLERANCE
-from fairpagerank.solver.boost.ascent import Ascent
+from fairpagerank.solver.boost.ascent import DualAscent
 from fairpagerank.solver.pagerank.scores import original_scores
 
 # The goal of `--max-score` is the score of the node in each of these places. About 100 caps then
@@ -30,7 +30,7 @@ def run() -> None:
             work = partial(reweight, method=method, target={0: phi})
             compare(f"{method} to φ = {phi}: {work().stop}", work, unit, 7 if phi < 0.9 else 3)
     for phi in (0.1, 0.3, 0.5):
-        ascent = Ascent(pose(graph, {}, target={"0": phi}), TOLERANCE, 100)
+        ascent = DualAscent(pose(graph, {}, target={"0": phi}), TOLERANCE, 100)
         ascent.advance()
         compare(f"of which boost's proof, φ = {phi}", partial(ascent.prove, TOLERANCE), unit)
 

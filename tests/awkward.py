@@ -7,9 +7,9 @@ import numpy as np
 import scipy.sparse as sp
 from oracles import dense_shares, project
 
+from fairpagerank.model.constraints import Limits
 from fairpagerank.model.graph import NO_GROUP, Graph, Layer
 from fairpagerank.model.problem import Problem
-from fairpagerank.model.constraints import Limits
 
 
 def _tree(count, random):

@@ -4,9 +4,9 @@ import numpy as np
 import scipy.sparse as sp
 from oracles import dense_pagerank, dense_rows, dense_shares, flow_program, project, random_graph
 
+from fairpagerank.model.constraints import Limits
 from fairpagerank.model.graph import NO_GROUP, Graph, Layer
 from fairpagerank.model.problem import Problem
-from fairpagerank.model.constraints import Limits
 
 
 def dense_divergence(problem, weights):

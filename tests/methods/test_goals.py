@@ -16,9 +16,9 @@ from oracles import (
 
 from fairpagerank.datasets import karate
 from fairpagerank.methods import METHODS, gradient_descent, least_change
+from fairpagerank.model.constraints import Limits
 from fairpagerank.model.goal import pose
 from fairpagerank.model.problem import Problem
-from fairpagerank.model.constraints import Limits
 from fairpagerank.solver import slopes
 from fairpagerank.solver.pagerank.walk import Walk
 

@@ -13,15 +13,19 @@ from fairpagerank.methods.rules import check_rules, extended, out_of_reach, with
 from fairpagerank.model.graph import Floats
 from fairpagerank.model.problem import TOLERANCE, Problem
 from fairpagerank.model.solution import Solution, Stop
-from fairpagerank.solver.boost.ascent import Ascent
-from fairpagerank.solver.least_change.continuation import FINEST, Outcome
+from fairpagerank.solver.boost.ascent import DualAscent
 from fairpagerank.solver.pagerank.scores import original_scores
+from fairpagerank.solver.stopping import (
+    FINEST,
+    MAX_ITERATIONS,
+    OPTIMAL,
+    UNFINISHED,
+    Outcome,
+    optimal_stop,
+)
 
-MAX_ITERATIONS = 500
 # A budget is spent when the change is at least this part of it.
 _SPENT, _SPENDING_ROUNDS = 0.995, 40
-_AT_FLOOR = (Stop.TARGET_MET, Stop.BOUND_MET)
-_UNFINISHED = {Outcome.STALLED: Stop.STATIONARY, Outcome.EXHAUSTED: Stop.ITERATION_LIMIT}
 
 
 @serial_blas()
@@ -35,19 +39,19 @@ def solve(
 ) -> Solution:
     """Meet the goal or come closest to it; or reach `max_loss`, or the best within `max_change`."""
     check_rules(tolerance, max_loss, max_change)
-    ascent = Ascent(problem, TOLERANCE if tolerance is None else tolerance, max_iterations)
+    ascent = DualAscent(problem, TOLERANCE if tolerance is None else tolerance, max_iterations)
     if max_loss is not None:
         return _reach_loss(ascent, max_loss)
     best = _reach_goal(ascent) if tolerance is None else _reach_floor(ascent)
     if max_change is None or best.delta_p(problem.graph) <= max_change:
         return best
-    return _spend(Ascent(problem, TOLERANCE, max_iterations), best, max_change)
+    return _spend(DualAscent(problem, TOLERANCE, max_iterations), best, max_change)
 
 
 @serial_blas()
 def frontier(problem: Problem, points: int = 20) -> tuple[list[tuple[float, float]], float]:
     """(loss, Δ_P) from the graph as it is to the best loss, and the proven bound on the loss."""
-    best, ascent = solve(problem), Ascent(problem, TOLERANCE, MAX_ITERATIONS)
+    best, ascent = solve(problem), DualAscent(problem, TOLERANCE, MAX_ITERATIONS)
     start, end = ascent.distance(), _distance(problem, best)
     curve = [(start**2, 0.0)]
     # The curve is steepest near its end, so the points crowd there.
@@ -59,27 +63,27 @@ def frontier(problem: Problem, points: int = 20) -> tuple[list[tuple[float, floa
     return extended(curve, end**2, best.delta_p(problem.graph)), best.loss_bound or 0.0
 
 
-def _reach_goal(ascent: Ascent) -> Solution:
+def _reach_goal(ascent: DualAscent) -> Solution:
     """The default rule: the goal itself, or else the nearest that the tolerances allow."""
     problem, outcome = ascent.problem, ascent.advance()
     if outcome is Outcome.REACHED:
         return _solution(ascent, Stop.TARGET_MET)
     nearest = _reach_floor_after(ascent, outcome)
-    if nearest.stop not in _AT_FLOOR or ascent.floor.distance >= TOLERANCE:
+    if nearest.stop not in OPTIMAL or ascent.certificate.bound >= TOLERANCE:
         return nearest
     if problem.is_met(_shares(problem, nearest)):
         return replace(nearest, stop=Stop.TARGET_MET)
     # The goal is barely out of reach, and may be met in a way that serves its small limits too.
     # Half the tolerance leaves room for a floor of the other half.
-    strict = Ascent(with_small_targets_seen(problem), TOLERANCE / 2, ascent.max_iterations)
+    strict = DualAscent(with_small_targets_seen(problem), TOLERANCE / 2, ascent.max_iterations)
     other = replace(_reach_floor(strict), loss_bound=nearest.loss_bound)
     if problem.is_met(_shares(problem, other)):
         return replace(other, stop=Stop.TARGET_MET)
-    is_as_near = _distance(problem, other) <= ascent.floor.distance + TOLERANCE
+    is_as_near = _distance(problem, other) <= ascent.certificate.bound + TOLERANCE
     return replace(other if is_as_near else nearest, stop=Stop.BOUND_MET)
 
 
-def _reach_floor(ascent: Ascent) -> Solution:
+def _reach_floor(ascent: DualAscent) -> Solution:
     """√loss ≤ √(best loss) + tolerance. The best loss is most often 0, so try that first."""
     outcome = ascent.advance(ascent.tolerance)
     if outcome is Outcome.REACHED:
@@ -87,58 +91,58 @@ def _reach_floor(ascent: Ascent) -> Solution:
     return _reach_floor_after(ascent, outcome)
 
 
-def _reach_floor_after(ascent: Ascent, failure: Outcome) -> Solution:
+def _reach_floor_after(ascent: DualAscent, failure: Outcome) -> Solution:
     """Prove how near any weights can come, and aim there."""
-    floor = ascent.floor
+    certificate = ascent.certificate
     ascent.tighten_floor()
     if failure is Outcome.EXHAUSTED and ascent.max_iterations < MAX_ITERATIONS:
         return _solution(ascent, Stop.ITERATION_LIMIT)  # the user's own limit
-    if not floor.is_exact:
+    if not certificate.is_tight:
         scout = _scout(ascent)
-        if scout.stop not in _AT_FLOOR:
+        if scout.stop not in OPTIMAL:
             return _follow(ascent, scout)
     ascent.restart()
-    outcome = ascent.advance(floor.distance + ascent.tolerance)
-    stop = Stop.TARGET_MET if ascent.distance() <= ascent.tolerance else Stop.BOUND_MET
-    return _solution(ascent, _UNFINISHED.get(outcome, stop))
+    outcome = ascent.advance(certificate.bound + ascent.tolerance)
+    stop = optimal_stop(ascent.distance(), ascent.tolerance)
+    return _solution(ascent, UNFINISHED.get(outcome, stop))
 
 
-def _scout(ascent: Ascent) -> Solution:
+def _scout(ascent: DualAscent) -> Solution:
     """Among many groups the floor needs the direction that least change finds. Raises it."""
     scout = least_change.solve(ascent.problem, tolerance=max(ascent.tolerance / 2, FINEST))
-    ascent.floor.distance = max(ascent.floor.distance, (scout.loss_bound or 0.0) ** 0.5)
+    ascent.certificate.bound = max(ascent.certificate.bound, (scout.loss_bound or 0.0) ** 0.5)
     return scout
 
 
-def _follow(ascent: Ascent, scout: Solution) -> Solution:
+def _follow(ascent: DualAscent, scout: Solution) -> Solution:
     """With no floor to aim at, aim at the shares that least change is known to reach."""
     problem, shares = ascent.problem, _shares(ascent.problem, scout)
     floors, caps = np.minimum(problem.floors, shares), np.maximum(problem.caps, shares)
     widened = replace(problem, floors=floors, caps=caps)
-    follower = Ascent(widened, ascent.tolerance, ascent.max_iterations)
+    follower = DualAscent(widened, ascent.tolerance, ascent.max_iterations)
     follower.advance(ascent.tolerance)
     if problem.loss(follower.shares()) > problem.loss(problem.shares(original_scores(problem))):
         follower.restart()
     return replace(_solution(follower, scout.stop), loss_bound=scout.loss_bound)
 
 
-def _reach_loss(ascent: Ascent, max_loss: float) -> Solution:
-    floor = ascent.floor
+def _reach_loss(ascent: DualAscent, max_loss: float) -> Solution:
+    certificate = ascent.certificate
     outcome = ascent.advance(max(max_loss**0.5, FINEST))
     if outcome in (Outcome.OUT_OF_REACH, Outcome.STALLED):
-        if not floor.is_exact:
+        if not certificate.is_tight:
             _scout(ascent)
-        if floor.distance**2 > max_loss:
-            raise out_of_reach(max_loss, floor.distance**2)
+        if certificate.bound**2 > max_loss:
+            raise out_of_reach(max_loss, certificate.bound**2)
         ascent.restart()
-        outcome = ascent.advance(max(max_loss**0.5, floor.distance + FINEST))
+        outcome = ascent.advance(max(max_loss**0.5, certificate.bound + FINEST))
     stop = Stop.MAX_LOSS
     if ascent.distance() ** 2 > max_loss:  # by less than PageRank's own error can show
         stop = Stop.TARGET_MET if ascent.problem.is_met(ascent.shares()) else Stop.BOUND_MET
-    return _solution(ascent, _UNFINISHED.get(outcome, stop))
+    return _solution(ascent, UNFINISHED.get(outcome, stop))
 
 
-def _spend(ascent: Ascent, best: Solution, budget: float) -> Solution:
+def _spend(ascent: DualAscent, best: Solution, budget: float) -> Solution:
     """Search the frontier, between the graph as it is and the best, for the budget's place."""
     problem = ascent.problem
     under, over = (ascent.distance(), 0.0), (_distance(problem, best), best.delta_p(problem.graph))
@@ -159,12 +163,12 @@ def _spend(ascent: Ascent, best: Solution, budget: float) -> Solution:
     return replace(_solution(ascent, Stop.MAX_CHANGE), loss_bound=best.loss_bound)
 
 
-def _solution(ascent: Ascent, stop: Stop) -> Solution:
-    is_unfinished = stop in _UNFINISHED.values()
+def _solution(ascent: DualAscent, stop: Stop) -> Solution:
+    is_unfinished = stop in UNFINISHED.values()
     return Solution(
         ascent.walk.weights,
         stop,
-        loss_bound=ascent.floor.distance**2,
+        loss_bound=ascent.certificate.bound**2,
         scores=ascent.walk.scores(),
         log_boosts=ascent.walk.log_boosts,
         divergence_bound=(
@@ -183,5 +187,5 @@ def _distance(problem: Problem, solution: Solution) -> float:
     return problem.loss(_shares(problem, solution)) ** 0.5
 
 
-def _change(ascent: Ascent) -> float:
+def _change(ascent: DualAscent) -> float:
     return Solution(ascent.walk.weights, Stop.MAX_CHANGE).delta_p(ascent.problem.graph)

@@ -82,9 +82,9 @@ def descended(problem: Problem, rate: float, steps: int) -> Floats:
 def loss_rewards(problem: Problem, scores: Floats) -> Floats:
     """Nodes × restarts. With h = rewards + βPh, ∂loss/∂P_ij = Σ_r scores[i, r] · h[j, r]."""
     shares = problem.shares(scores)
-    slopes = 2 * problem.damping * problem.scale * problem.miss(shares)
+    slopes = 2 * problem.damping * problem.scale * problem.residual(shares)
     # Where the pool is every node, its term is the restart that a sink's mass follows.
-    return problem.rewards(slopes / np.maximum(problem.pooled(scores), CONVERGED), shares)
+    return problem.rewards(slopes / np.maximum(problem.pool_scores(scores), CONVERGED), shares)
 
 
 def _descend(

@@ -10,7 +10,7 @@ from fairpagerank.kernels.threads import serial_blas
 from fairpagerank.model.problem import Problem
 from fairpagerank.model.solution import Solution, Stop
 from fairpagerank.solver.boost.bellman import BoostedWalk
-from fairpagerank.solver.boost.dual import Answer, PriceSearch, is_met_tightly
+from fairpagerank.solver.boost.dual import DualPoint, MultiplierSearch, is_met_tightly
 from fairpagerank.support.messages import progress
 
 MAX_ITERATIONS = 500
@@ -20,12 +20,12 @@ _PATIENCE, _LEAST_GAIN = 15, 1e-4
 
 @serial_blas()
 def solve(problem: Problem, *, max_iterations: int = MAX_ITERATIONS) -> Solution:
-    walk, search = BoostedWalk(problem), PriceSearch(problem)
+    walk, search = BoostedWalk(problem), MultiplierSearch(problem)
     prices = np.zeros(len(problem.caps))  # the logarithms of the multipliers
     lowest, best, idle, stop = np.inf, walk.log_boosts, 0, Stop.ITERATION_LIMIT
     for step in range(max_iterations + 1):
         scores = walk.scores()
-        answer = Answer(prices, problem.shares(scores)[0], problem.pooled(scores)[0])
+        answer = DualPoint(prices, problem.shares(scores)[0], problem.pool_scores(scores)[0])
         loss = problem.loss(answer.shares)
         progress.info("Step %d: loss %.6g", step, loss)
         if is_met_tightly(problem, answer):

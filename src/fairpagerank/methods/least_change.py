@@ -8,10 +8,16 @@ from fairpagerank.methods.rules import check_rules, extended, out_of_reach, with
 from fairpagerank.model.graph import Floats
 from fairpagerank.model.problem import RELATIVE_TOLERANCE, TOLERANCE, Problem
 from fairpagerank.model.solution import Solution, Stop
-from fairpagerank.solver.certificate.frank_wolfe import LOSS_GAP, MANY_SETS
-from fairpagerank.solver.least_change.continuation import Outcome, Path
+from fairpagerank.solver.certificate.frank_wolfe import LOSS_GAP, MANY_CONSTRAINTS
+from fairpagerank.solver.least_change.continuation import Continuation
+from fairpagerank.solver.stopping import (
+    MAX_ITERATIONS,
+    OPTIMAL,
+    UNFINISHED,
+    Outcome,
+    optimal_stop,
+)
 
-MAX_ITERATIONS = 500
 # A budget is spent when the change is within these parts of it; any excess is then scaled away.
 _SPENT = (0.999, 1.01)
 # Aiming a little over the budget lands in that range, mostly in 2 or 3 rounds.
@@ -25,8 +31,6 @@ _SMALL_TARGET_ROUNDS, _NEARLY_WORST = 3, 0.5
 _HOPELESS = 3 * TOLERANCE
 # The path's first scores are rough, so only this far over a maximum score is surely over it.
 _CLEARLY_OVER = 3 * RELATIVE_TOLERANCE
-_AT_FLOOR = (Stop.TARGET_MET, Stop.BOUND_MET)
-_UNFINISHED = {Outcome.STALLED: Stop.STATIONARY, Outcome.EXHAUSTED: Stop.ITERATION_LIMIT}
 
 
 @serial_blas()
@@ -43,11 +47,11 @@ def solve(
     Without a tolerance, a reachable goal is also met to within 1% of each limit.
     """
     check_rules(tolerance, max_loss, max_change)
-    path = Path(problem, TOLERANCE if tolerance is None else tolerance, max_iterations)
+    path = Continuation(problem, TOLERANCE if tolerance is None else tolerance, max_iterations)
     budget = np.inf if max_change is None else max_change * _norm(problem)
     if max_loss is not None:
         if max_loss > LOSS_GAP:
-            path.floor.tighten()
+            path.certificate.tighten()
         stop = _reach_loss(path, max_loss)
     else:
         path.small_targets_follow = tolerance is None and max_change is None
@@ -56,8 +60,8 @@ def solve(
         stop = _reach_best(path, budget)
         path.small_targets_follow = False
     if path.converged().distance > path.tolerance:
-        path.floor.tighten(path.point.miss)
-    if stop in _AT_FLOOR and tolerance is None and max_loss is None:
+        path.certificate.tighten(path.point.miss)
+    if stop in OPTIMAL and tolerance is None and max_loss is None:
         stop = _meet_small_targets(path, budget)
     return _solution(path, stop)
 
@@ -65,7 +69,7 @@ def solve(
 @serial_blas()
 def match(problem: Problem, loss: float) -> Solution:
     """The least change with a loss that other weights are known to reach, so it needs no proof."""
-    path = Path(problem, TOLERANCE, MAX_ITERATIONS)
+    path = Continuation(problem, TOLERANCE, MAX_ITERATIONS)
     # The plain floor also steers the last steps towards it. The adapted one is too far off.
     path.seeks_floor = problem.restarts.shape[1] == 1
     return _solution(path, _reach_loss(path, loss))
@@ -74,25 +78,25 @@ def match(problem: Problem, loss: float) -> Solution:
 @serial_blas()
 def frontier(problem: Problem, points: int = 20) -> tuple[list[tuple[float, float]], float]:
     """(loss, Δ_P) from the graph as it is to the best loss, and the proven bound on the loss."""
-    path = Path(problem, TOLERANCE, MAX_ITERATIONS)
-    path.floor.tighten()
+    path = Continuation(problem, TOLERANCE, MAX_ITERATIONS)
+    path.certificate.tighten()
     curve = [(path.converged().distance ** 2, 0.0)]
     # The curve is steepest near the floor, so the points crowd there.
     for part in np.linspace(1, 0, points)[1:] ** 2:
-        above = part * (path.start - path.floor.distance)
+        above = part * (path.start - path.certificate.bound)
         is_last = above <= 2 * TOLERANCE
-        outcome = path.advance(None if is_last else path.floor.distance + above)
+        outcome = path.advance(None if is_last else path.certificate.bound + above)
         point = path.converged()
         curve = extended(curve, point.distance**2, point.change / _norm(problem))
-        if is_last or outcome in _UNFINISHED:
+        if is_last or outcome in UNFINISHED:
             break
     if outcome is Outcome.REACHED:
         _meet_small_targets(path, np.inf)
         curve = extended(curve, path.point.distance**2, path.point.change / _norm(problem))
-    return curve, path.floor.distance**2
+    return curve, path.certificate.bound**2
 
 
-def _solution(path: Path, stop: Stop) -> Solution:
+def _solution(path: Continuation, stop: Stop) -> Solution:
     problem, point, norm = path.problem, path.converged(), _norm(path.problem)
     curve = [(path.start**2, 0.0)]
     for shares, change in path.visited:
@@ -101,7 +105,7 @@ def _solution(path: Path, stop: Stop) -> Solution:
     return Solution(
         point.weights,
         stop,
-        loss_bound=path.floor.distance**2,
+        loss_bound=path.certificate.bound**2,
         scores=point.scores,
         path=tuple(extended(curve, point.distance**2, point.change / norm)),
         details={"iterations": float(path.iterations)},
@@ -112,7 +116,7 @@ def _norm(problem: Problem) -> float:
     return float(np.linalg.norm(problem.graph.weights)) or 1.0
 
 
-def _reach_best(path: Path, budget: float) -> Stop:
+def _reach_best(path: Continuation, budget: float) -> Stop:
     if budget == 0 and path.start > path.tolerance:
         return Stop.MAX_CHANGE
     outcome = path.advance(budget=budget)
@@ -122,12 +126,12 @@ def _reach_best(path: Path, budget: float) -> Stop:
         outcome = seek_lower_loss(path, None)
     if outcome is Outcome.REACHED:
         seek_less_change(path, None)
-    if outcome in _UNFINISHED and path.converged().distance > path.start:
+    if outcome in UNFINISHED and path.converged().distance > path.start:
         path.shrink(0)
-    return _UNFINISHED.get(outcome) or _at_floor(path)
+    return UNFINISHED.get(outcome) or _at_floor(path)
 
 
-def _straight_to_caps(usual: Path) -> Solution | None:
+def _straight_to_caps(usual: Continuation) -> Solution | None:
     """A maximum score is a small limit, and seeing it from the first step saves up to half of them.
 
     None if no score is over it, or if this does not meet the goal. The usual path is untouched.
@@ -137,7 +141,7 @@ def _straight_to_caps(usual: Path) -> Solution | None:
         return None
     if _relative_misses(usual)[problem.named_count :].max() <= _CLEARLY_OVER:
         return None
-    path = Path(with_small_targets_seen(problem), TOLERANCE, usual.max_iterations)
+    path = Continuation(with_small_targets_seen(problem), TOLERANCE, usual.max_iterations)
     path.hopeless = 0.0
     if path.advance() is not Outcome.REACHED:
         return None
@@ -146,53 +150,55 @@ def _straight_to_caps(usual: Path) -> Solution | None:
     return _solution(path, Stop.TARGET_MET) if is_met else None
 
 
-def _meet_small_targets(path: Path, budget: float) -> Stop:
+def _meet_small_targets(path: Continuation, budget: float) -> Stop:
     """√loss cannot see small targets, so go on with each made as important as 1% of it needs.
 
     The path ends with the problem as posed, and within the tolerance of its floor.
     """
-    problem, floor = path.problem, path.floor
+    problem, certificate = path.problem, path.certificate
     if problem.is_met(problem.shares(path.converged().scores)):
         return Stop.TARGET_MET
-    if floor.distance >= TOLERANCE or _relative_misses(path).max() <= RELATIVE_TOLERANCE:
+    if certificate.bound >= TOLERANCE or _relative_misses(path).max() <= RELATIVE_TOLERANCE:
         return Stop.BOUND_MET
     best, stops = path.point.kept(), []
     is_hopeless = np.zeros(len(problem.caps), bool)
-    if np.count_nonzero(_relative_misses(path) > RELATIVE_TOLERANCE) > MANY_SETS:
+    if np.count_nonzero(_relative_misses(path) > RELATIVE_TOLERANCE) > MANY_CONSTRAINTS:
         path.hopeless = _HOPELESS
     for _ in range(_SMALL_TARGET_ROUNDS):
         path.weigh(with_small_targets_seen(problem, is_hopeless))
         stops.append(_reach_best(path, budget))
         path.weigh(problem)
         misses = _relative_misses(path)
-        if path.point.distance <= floor.distance + TOLERANCE:
+        if path.point.distance <= certificate.bound + TOLERANCE:
             best = path.point.kept()
         worst = misses[~is_hopeless].max(initial=0)
         if worst <= RELATIVE_TOLERANCE or stops[-1] is not Stop.BOUND_MET:
             break
-        if np.count_nonzero(misses > RELATIVE_TOLERANCE) > MANY_SETS:
+        if np.count_nonzero(misses > RELATIVE_TOLERANCE) > MANY_CONSTRAINTS:
             break
         is_hopeless |= misses >= _NEARLY_WORST * worst
-    path.point, path.floor = best, floor
+    path.point, path.certificate = best, certificate
     if problem.is_met(problem.shares(path.point.scores)):
         return Stop.TARGET_MET
     # Only the first round had the whole goal. It is "met" here if a limit is too small to see.
     return Stop.STATIONARY if stops[0] is Stop.TARGET_MET else stops[0]
 
 
-def _relative_misses(path: Path) -> Floats:
+def _relative_misses(path: Continuation) -> Floats:
     """One a set."""
-    return np.abs(path.problem.relative_miss(path.problem.shares(path.point.scores))).max(axis=0)
+    return np.abs(path.problem.relative_residual(path.problem.shares(path.point.scores))).max(
+        axis=0
+    )
 
 
-def _reach_loss(path: Path, max_loss: float) -> Stop:
+def _reach_loss(path: Continuation, max_loss: float) -> Stop:
     outcome = path.advance(max_loss**0.5)
     if outcome is Outcome.STALLED:
         outcome = seek_lower_loss(path, max_loss**0.5)
     if outcome is Outcome.OUT_OF_REACH:
-        raise out_of_reach(max_loss, path.floor.distance**2)
+        raise out_of_reach(max_loss, path.certificate.bound**2)
     if outcome is not Outcome.REACHED:
-        return _UNFINISHED[outcome]
+        return UNFINISHED[outcome]
     seek_less_change(path, max_loss**0.5)
     shares = path.problem.shares(path.converged().scores)
     if path.problem.loss(shares) <= max_loss:
@@ -200,18 +206,18 @@ def _reach_loss(path: Path, max_loss: float) -> Stop:
     return _at_floor(path) if path.problem.is_met(shares) else Stop.BOUND_MET
 
 
-def _at_floor(path: Path) -> Stop:
-    return Stop.TARGET_MET if path.point.distance <= path.tolerance else Stop.BOUND_MET
+def _at_floor(path: Continuation) -> Stop:
+    return optimal_stop(path.point.distance, path.tolerance)
 
 
-def _spend(path: Path, budget: float) -> Stop:
+def _spend(path: Continuation, budget: float) -> Stop:
     """Newton's method along the frontier, whose slope is known, until the change is the budget."""
     outcome = Outcome.REACHED
     for _ in range(_SPENDING_ROUNDS if path.price else 0):  # a leap may come before any price
         point = path.point
         distance = point.distance + (point.change - _OVERSPEND * budget) * point.change / path.price
         nearest = max(
-            path.floor.distance + path.tolerance, (point.distance + path.floor.distance) / 2
+            path.certificate.bound + path.tolerance, (point.distance + path.certificate.bound) / 2
         )
         distance = min(
             max(distance, nearest), path.start - _LEAST_KEPT * (path.start - point.distance)
@@ -219,7 +225,7 @@ def _spend(path: Path, budget: float) -> Stop:
         outcome = path.advance(distance)
         if outcome is not Outcome.REACHED or _SPENT[0] <= path.point.change / budget <= _SPENT[1]:
             break
-        if path.point.change <= budget and distance <= path.floor.distance + path.tolerance:
+        if path.point.change <= budget and distance <= path.certificate.bound + path.tolerance:
             return _at_floor(path)
         if path.point.change == 0:
             break
@@ -227,4 +233,4 @@ def _spend(path: Path, budget: float) -> Stop:
         path.shrink((1 - 1e-12) * budget / path.point.change)
     if path.converged().distance > path.start:
         path.shrink(0)
-    return _UNFINISHED.get(outcome, Stop.MAX_CHANGE)
+    return UNFINISHED.get(outcome, Stop.MAX_CHANGE)

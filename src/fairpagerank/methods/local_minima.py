@@ -1,7 +1,8 @@
 """The adapted loss has many local minima, and no corners to leap to. These searches find better."""
 
 from fairpagerank.methods.gradient_descent import descended
-from fairpagerank.solver.least_change.continuation import Outcome, Path
+from fairpagerank.solver.least_change.continuation import Continuation
+from fairpagerank.solver.stopping import Outcome
 
 # Either search triples the time. On Slashdot the one saves under 0.3% of change, and the path is
 # far ahead of gradient descent without the other.
@@ -13,7 +14,7 @@ _RETREATS, _SHRUNK = (0.5, 0.2), 0.7
 _RATES, _DESCENT_STEPS = (1e3, 1e4, 1e2), 100
 
 
-def seek_lower_loss(path: Path, distance: float | None) -> Outcome:
+def seek_lower_loss(path: Continuation, distance: float | None) -> Outcome:
     """After a stall, try other starts. The path ends at the best point."""
     if not _is_worth_searching(path):
         return Outcome.STALLED
@@ -28,7 +29,7 @@ def seek_lower_loss(path: Path, distance: float | None) -> Outcome:
     return Outcome.STALLED
 
 
-def seek_less_change(path: Path, distance: float | None) -> None:
+def seek_less_change(path: Continuation, distance: float | None) -> None:
     """Backing off from the goal and returning often finds it again with less change."""
     if not _is_worth_searching(path):
         return
@@ -43,7 +44,7 @@ def seek_less_change(path: Path, distance: float | None) -> None:
     path.point = best
 
 
-def _is_worth_searching(path: Path) -> bool:
+def _is_worth_searching(path: Continuation) -> bool:
     problem = path.problem
     is_adapted = problem.restarts.shape[1] > 1
     return is_adapted and problem.graph.edge_count <= _SEARCHED_EDGES and path.point.change > 0

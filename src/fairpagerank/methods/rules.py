@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fairpagerank.model.problem import RELATIVE_TOLERANCE, TOLERANCE, Problem
-from fairpagerank.solver.least_change.continuation import FINEST
+from fairpagerank.solver.stopping import FINEST
 from fairpagerank.support.messages import InputError
 
 # PageRank's own error is 1% of a share this small, so smaller limits are pursued no harder.

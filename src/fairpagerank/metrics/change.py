@@ -153,7 +153,7 @@ class Change:
         order = np.argsort(before - after, stable=True)
         is_lifted = after - before > np.clip(RELATIVE_TOLERANCE * before, CONVERGED, TOLERANCE)
         order = order[is_lifted[order]][:most]
-        pooled = [(each, problem.pooled(each[:, None])[0]) for each in self.compared]
+        pooled = [(each, problem.pool_scores(each[:, None])[0]) for each in self.compared]
         lifted = {}
         for at in order.tolist():
             row = problem.members[[at]]

@@ -6,10 +6,10 @@ from fairpagerank.kernels.threads import serial_blas
 from fairpagerank.methods import least_change
 from fairpagerank.metrics.verdict import Verdict
 from fairpagerank.model.problem import TOLERANCE
-from fairpagerank.solver.boost.ascent import Ascent
-from fairpagerank.solver.certificate.frank_wolfe import Floor
-from fairpagerank.solver.least_change.continuation import Outcome
+from fairpagerank.solver.boost.ascent import DualAscent
+from fairpagerank.solver.certificate.frank_wolfe import Certificate
 from fairpagerank.solver.pagerank.scores import scores_of
+from fairpagerank.solver.stopping import Outcome
 
 # Boost meets most goals in a third of these steps.
 _BOOST_STEPS = 30
@@ -23,15 +23,15 @@ class Reach(NamedTuple):
 def reach_of(given: Verdict) -> Reach:
     """A goal is called reachable only once weights that meet it are in hand."""
     problem, tolerance = given.problem, given.tolerance
-    floor = Floor(problem)
+    certificate = Certificate(problem)
     with serial_blas():
-        floor.tighten()
-    bound = floor.distance**2
+        certificate.tighten()
+    bound = certificate.bound**2
     if given.is_met:
         return Reach(True, bound)
-    if floor.is_exact and floor.distance > (tolerance or TOLERANCE):
+    if certificate.is_tight and certificate.bound > (tolerance or TOLERANCE):
         return Reach(False, bound)
-    if not bound and _is_met_by_boosts(floor, tolerance):
+    if not bound and _is_met_by_boosts(certificate, tolerance):
         return Reach(True, bound)
     # Among many groups the proof, too, needs the direction that solving finds.
     rule: dict[str, Any] = {"tolerance": tolerance} if tolerance else {}
@@ -44,8 +44,8 @@ def reach_of(given: Verdict) -> Reach:
 
 
 @serial_blas()
-def _is_met_by_boosts(floor: Floor, tolerance: float | None) -> bool:
+def _is_met_by_boosts(certificate: Certificate, tolerance: float | None) -> bool:
     """Among many groups boost finds such weights far sooner than least change does."""
-    ascent = Ascent(floor.problem, tolerance or TOLERANCE, _BOOST_STEPS)
-    ascent.floor = floor  # already tightened
+    ascent = DualAscent(certificate.problem, tolerance or TOLERANCE, _BOOST_STEPS)
+    ascent.certificate = certificate  # already tightened
     return ascent.advance(tolerance) is Outcome.REACHED

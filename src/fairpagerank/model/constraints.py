@@ -47,14 +47,14 @@ class Limits:
 
 
 @dataclass(frozen=True, eq=False)
-class Sets:
+class Constraints:
     members: sp.csr_array  # sets × nodes
     pool: NDArray[np.bool_]  # the nodes of whose total score these are shares
     limits: Limits
     importance: float
 
 
-def group_sets(layer: Layer, limits: Limits) -> Sets:
+def group_constraints(layer: Layer, limits: Limits) -> Constraints:
     count = len(layer.groups)
     if limits.floors.shape != (count,):
         raise InputError(f"Give each group of {layer.name!r} a share, summing to 1.")
@@ -66,10 +66,10 @@ def group_sets(layer: Layer, limits: Limits) -> Sets:
         )
     nodes, groups, parts = layer.memberships()
     members = sp.csr_array((parts, (groups, nodes)), shape=(count, len(layer.group_of)))
-    return Sets(members, layer.is_grouped, limits, 1 / count)
+    return Constraints(members, layer.is_grouped, limits, 1 / count)
 
 
-def node_sets(graph: Graph, nodes: np.ndarray, limits: Limits) -> Sets:
+def node_constraints(graph: Graph, nodes: np.ndarray, limits: Limits) -> Constraints:
     """The single nodes count as one more layer."""
     if len(free := nodes[~graph.is_grouped[nodes]]):
         raise InputError(
@@ -77,10 +77,10 @@ def node_sets(graph: Graph, nodes: np.ndarray, limits: Limits) -> Sets:
             f"Give it a group, or leave it out of {option('node_targets')}."
         )
     _check_limits(limits, graph.nodes[nodes].tolist())
-    return Sets(_singletons(graph, nodes), graph.is_grouped, limits, 1 / len(nodes))
+    return Constraints(_singletons(graph, nodes), graph.is_grouped, limits, 1 / len(nodes))
 
 
-def cap_sets(graph: Graph, max_score: float) -> Sets:
+def cap_constraints(graph: Graph, max_score: float) -> Constraints:
     """Each node's excess counts in full. A mean over all nodes would hide the few that exceed."""
     nodes = np.flatnonzero(graph.is_grouped)
     if not (isinstance(max_score, int | float | np.number) and 0 <= max_score <= 1):
@@ -91,10 +91,10 @@ def cap_sets(graph: Graph, max_score: float) -> Sets:
             f"which is what the {len(nodes):,} grouped nodes have on average. Raise it."
         )
     limits = Limits.between(np.full(len(nodes), -np.inf), max_score)
-    return Sets(_singletons(graph, nodes), graph.is_grouped, limits, 1.0)
+    return Constraints(_singletons(graph, nodes), graph.is_grouped, limits, 1.0)
 
 
-def stacked(parts: Sequence[Sets]) -> dict[str, Any]:
+def stacked(parts: Sequence[Constraints]) -> dict[str, Any]:
     """The fields of a `Problem` that has these sets, in order."""
     pools = {part.pool.tobytes(): part.pool for part in parts}
     counts = [part.members.shape[0] for part in parts]

@@ -6,10 +6,10 @@ from typing import Any, Unpack
 
 import numpy as np
 
+from fairpagerank.model.constraints import ROUNDING, Limits
 from fairpagerank.model.graph import Floats, Graph, Layer
 from fairpagerank.model.options import DAMPING, Goal
 from fairpagerank.model.problem import UNRESTRICTED, Problem
-from fairpagerank.model.constraints import ROUNDING, Limits
 from fairpagerank.model.targets import proportional, stated_limits
 from fairpagerank.support.messages import InputError, option
 

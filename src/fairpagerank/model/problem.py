@@ -16,10 +16,17 @@ import numpy as np
 import scipy.sparse as sp
 from numpy.typing import ArrayLike, NDArray
 
+from fairpagerank.model.constraints import (
+    Constraints,
+    Limits,
+    cap_constraints,
+    group_constraints,
+    node_constraints,
+    stacked,
+)
 from fairpagerank.model.features import Feature
 from fairpagerank.model.graph import Floats, Graph
 from fairpagerank.model.options import DAMPING
-from fairpagerank.model.constraints import Limits, Sets, cap_sets, group_sets, node_sets, stacked
 from fairpagerank.support.limits import MAX_ADAPTED_GROUPS, MAX_GROUPS, check_limit
 from fairpagerank.support.messages import InputError
 
@@ -75,16 +82,18 @@ class Problem:
         if not 0 < damping <= MAX_DAMPING:
             raise InputError(f"Damping must be above 0 and at most {MAX_DAMPING}, not {damping}.")
         count = graph.node_count
-        parts: list[Sets] = [
-            group_sets(layer, Limits.of(target))
+        parts: list[Constraints] = [
+            group_constraints(layer, Limits.of(target))
             for layer, target in zip(graph.layers, targets, strict=True)
         ]
         if node_targets is not None:
-            parts.append(node_sets(graph, np.asarray(node_targets[0]), Limits.of(node_targets[1])))
+            parts.append(
+                node_constraints(graph, np.asarray(node_targets[0]), Limits.of(node_targets[1]))
+            )
         named_count = sum(part.members.shape[0] for part in parts)
         check_limit(named_count, MAX_GROUPS, "groups and node targets", "Merge the small groups.")
         if max_score is not None:
-            parts.append(cap_sets(graph, max_score))
+            parts.append(cap_constraints(graph, max_score))
         delta, epsilon = UNRESTRICTED if bounds is None else bounds
         restart = _per_node(1.0 if restart is None else restart, count, "The personalization")
         if not restart.any():
@@ -130,7 +139,7 @@ class Problem:
         """The factors that make √loss a Euclidean distance: the length of `miss`."""
         return np.sqrt(self.importance / self.restarts.shape[1])
 
-    def pooled(self, scores: Floats) -> Floats:
+    def pool_scores(self, scores: Floats) -> Floats:
         """Restarts × sets: the score of each set's pool, from nodes × restarts PageRank."""
         if Feature.FREE_NODES not in self.features:
             return np.ones((scores.shape[1], len(self.caps)))
@@ -139,7 +148,7 @@ class Problem:
 
     def shares(self, scores: Floats) -> Floats:
         """Restarts × sets, from nodes × restarts PageRank."""
-        return (self.members @ scores).T / self.pooled(scores)
+        return (self.members @ scores).T / self.pool_scores(scores)
 
     def rewards(self, prices: Floats, levels: Floats) -> Floats:
         """Nodes × restarts, from two arrays of restarts × sets. This makes every goal linear:
@@ -155,14 +164,14 @@ class Problem:
         """The allowed shares that are closest to these."""
         return np.clip(shares, self.floors, self.caps)
 
-    def miss(self, shares: Floats) -> Floats:
+    def residual(self, shares: Floats) -> Floats:
         """The scaled error of each share; the loss is its squared length."""
         return self.scale * (shares - self.nearest(shares))
 
     def loss(self, shares: Floats) -> float:
-        return float(np.square(self.miss(shares)).sum())
+        return float(np.square(self.residual(shares)).sum())
 
-    def relative_miss(self, shares: Floats) -> Floats:
+    def relative_residual(self, shares: Floats) -> Floats:
         """Each share's error as a part of the limit that it misses. 0 where that limit is 0."""
         nearest = self.nearest(shares)
         return np.divide(shares - nearest, nearest, out=np.zeros_like(shares), where=nearest > 0)
@@ -171,7 +180,7 @@ class Problem:
         """What `target-met` means. A tolerance that the user gave is the only test."""
         if tolerance is not None:
             return self.loss(shares) <= tolerance**2
-        is_close = np.abs(self.relative_miss(shares)).max() <= RELATIVE_TOLERANCE
+        is_close = np.abs(self.relative_residual(shares)).max() <= RELATIVE_TOLERANCE
         return bool(is_close) and self.loss(shares) <= TOLERANCE**2
 
 

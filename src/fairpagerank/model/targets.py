@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from fairpagerank.model.graph import Layer
 from fairpagerank.model.constraints import ROUNDING, Limits
+from fairpagerank.model.graph import Layer
 from fairpagerank.model.statements import Statement, statements_in
 from fairpagerank.support.messages import InputError, first_few, notes, option
 from fairpagerank.support.names import fold

@@ -16,11 +16,11 @@ from oracles import (
     seeds,
 )
 
+from fairpagerank.model.constraints import Limits
 from fairpagerank.model.graph import Graph
 from fairpagerank.model.problem import Problem
-from fairpagerank.model.constraints import Limits
-from fairpagerank.solver.certificate.frank_wolfe import Floor, loss_bound
-from fairpagerank.solver.certificate.oracle import Corners, share_ranges
+from fairpagerank.solver.certificate.frank_wolfe import Certificate, loss_bound
+from fairpagerank.solver.certificate.oracle import LinearOracle, share_ranges
 
 
 @given(seeds, boxes, st.integers(2, 4))
@@ -47,18 +47,18 @@ def test_no_random_feasible_weights_beat_the_bound(seed, bounds, adapted):
 
 
 def is_provable(problem):
-    return len(problem.pools) == 1 and Corners(problem).least_score(0) > 0
+    return len(problem.pools) == 1 and LinearOracle(problem).least_score(0) > 0
 
 
 @pytest.mark.parametrize("seed", range(60))
 def test_the_bound_of_any_goal_equals_a_conic_program(seed):
     problem = awkward_problem(seed)
-    floor = Floor(problem, 1e-5)
-    floor.tighten()
+    certificate = Certificate(problem, 1e-5)
+    certificate.tighten()
     if is_provable(problem):
-        assert floor.is_exact
-        assert floor.distance == pytest.approx(conic_best_distance(problem), abs=2e-6)
-    assert floor.distance**2 <= dense_loss(problem, problem.graph.weights) + 1e-12
+        assert certificate.is_tight
+        assert certificate.bound == pytest.approx(conic_best_distance(problem), abs=2e-6)
+    assert certificate.bound**2 <= dense_loss(problem, problem.graph.weights) + 1e-12
 
 
 def with_free_nodes(seed, layers):
@@ -81,9 +81,9 @@ def test_ranges_of_shares_of_a_pool_equal_a_linear_program(seed, layers):
 @pytest.mark.parametrize("seed", range(5))
 def test_the_bound_over_several_pools_holds_and_is_not_called_exact(seed):
     problem = with_free_nodes(seed, layers=2)
-    floor, random, graph = Floor(problem), np.random.default_rng(seed), problem.graph
-    floor.tighten()
+    certificate, random, graph = Certificate(problem), np.random.default_rng(seed), problem.graph
+    certificate.tighten()
     pulls = 10 * random.normal(size=(40, 12))[:, graph.indices]
     losses = [dense_loss(problem, project(problem, graph.weights + pull)) for pull in pulls]
-    assert 0 < floor.distance**2 <= min(losses)
-    assert not floor.is_exact
+    assert 0 < certificate.bound**2 <= min(losses)
+    assert not certificate.is_tight

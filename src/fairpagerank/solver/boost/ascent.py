@@ -9,10 +9,10 @@ import numpy as np
 from fairpagerank.model.graph import Floats
 from fairpagerank.model.problem import Problem
 from fairpagerank.solver.boost.bellman import Accuracy, BoostedWalk
-from fairpagerank.solver.certificate.frank_wolfe import Floor
-from fairpagerank.solver.least_change.continuation import Outcome
-from fairpagerank.solver.boost.dual import Answer, PriceSearch, aims, is_met_tightly, length
+from fairpagerank.solver.boost.dual import DualPoint, MultiplierSearch, aims, is_met_tightly, length
+from fairpagerank.solver.certificate.frank_wolfe import Certificate
 from fairpagerank.solver.pagerank.walk import CONVERGED
+from fairpagerank.solver.stopping import Outcome
 from fairpagerank.support.messages import progress
 
 # The prices are settled when they could prove all but this part of the divergence,
@@ -37,12 +37,12 @@ _PROHIBITIVE = 1e4
 _LEAST_POOL = 1e-7
 
 
-class Ascent:
+class DualAscent:
     """Holds one set of prices with its boosts, and moves them."""
 
     def __init__(self, problem: Problem, tolerance: float, max_iterations: int) -> None:
         self.problem, self.tolerance, self.max_iterations = problem, tolerance, max_iterations
-        self.walk, self.floor = BoostedWalk(problem), Floor(problem, tolerance)
+        self.walk, self.certificate = BoostedWalk(problem), Certificate(problem, tolerance)
         self.prices = np.zeros(len(problem.caps))
         self.iterations = 0
         self.divergence_bound = 0.0
@@ -66,7 +66,7 @@ class Ascent:
         error = _FIRST_ERROR
         while goal and self.distance(error) - goal < error and error > CONVERGED:
             error /= 10
-        search = PriceSearch(self.problem, self._radius(goal, self.distance(error)))
+        search = MultiplierSearch(self.problem, self._radius(goal, self.distance(error)))
         answer, self._mark = self._answer(error), (0.0, np.inf)
         nearest = self.problem.loss(answer.shares), self.prices, self.walk.log_boosts
         for step in range(self.max_iterations):
@@ -93,7 +93,7 @@ class Ascent:
 
     def tighten_floor(self) -> None:
         """Prices that have grown large point away from the nearest reachable shares."""
-        self.floor.tighten(-(self.prices / self.problem.scale)[None])
+        self.certificate.tighten(-(self.prices / self.problem.scale)[None])
 
     def restart(self) -> None:
         """Prices that chased a goal out of reach are a poor start for another."""
@@ -123,34 +123,34 @@ class Ascent:
         if distance - radius > _STRAINED * was_to_go > 0:
             self._is_careful = True
             self.tighten_floor()
-        return self.floor.distance > radius
+        return self.certificate.bound > radius
 
-    def _has_stalled(self, answer: Answer) -> bool:
+    def _has_stalled(self, answer: DualPoint) -> bool:
         is_prohibitive = length(self.problem, self.prices) * self.tolerance > _PROHIBITIVE
         return is_prohibitive or bool(answer.pooled.min() < _LEAST_POOL)
 
     def _is_met_as_given(self, goal: float | None) -> bool:
         # Most goals are plainly not met, which rough scores show.
-        pooled = self.problem.pooled(self.walk.scores(_FIRST_ERROR)).min()
+        pooled = self.problem.pool_scores(self.walk.scores(_FIRST_ERROR)).min()
         may_be = self.distance(_FIRST_ERROR) <= (goal or self.tolerance) + _FIRST_ERROR / pooled
         return may_be and self.problem.is_met(self.shares(), goal)
 
     def _radius(self, goal: float | None, distance: float) -> float:
         if goal is None:
             return 0.0
-        return goal - min((goal - self.floor.distance) / 2, _MARGIN * abs(distance - goal))
+        return goal - min((goal - self.certificate.bound) / 2, _MARGIN * abs(distance - goal))
 
     def _rewards(self, levels: Floats) -> Floats:
         return self.problem.rewards(self.prices[None], levels[None])[:, 0]
 
-    def _answer(self, error: float, height: float | None = None) -> Answer:
+    def _answer(self, error: float, height: float | None = None) -> DualPoint:
         scores = self.walk.scores(error)
-        shares, pooled = self.problem.shares(scores)[0], self.problem.pooled(scores)[0]
-        return Answer(
+        shares, pooled = self.problem.shares(scores)[0], self.problem.pool_scores(scores)[0]
+        return DualPoint(
             self.prices, shares, pooled, height, None if height is None else self.walk.response
         )
 
-    def _respond(self, search: PriceSearch, last: Answer) -> Answer:
+    def _respond(self, search: MultiplierSearch, last: DualPoint) -> DualPoint:
         """Take a step in the prices, and solve for its boosts as accurately as the miss needs."""
         self.iterations += 1
         lack = search.lack(last)
@@ -163,7 +163,7 @@ class Ascent:
         gain = self.walk.optimise(rewards, accuracy)
         return self._answer(accuracy.scores, -gain if self._is_careful else None)
 
-    def _is_settled(self, answer: Answer, goal: float | None, search: PriceSearch) -> bool:
+    def _is_settled(self, answer: DualPoint, goal: float | None, search: MultiplierSearch) -> bool:
         """Whether the goal is met, at prices that could prove the divergence."""
         problem, price = self.problem, length(self.problem, answer.prices)
         allowed = _GAP * self.walk.divergence() + price * CONVERGED
@@ -175,7 +175,7 @@ class Ascent:
         unproven = (answer.prices * answer.pooled) @ (answer.shares - levels)
         return bool(abs(unproven) <= allowed)
 
-    def _confirm(self, goal: float | None, search: PriceSearch) -> bool:
+    def _confirm(self, goal: float | None, search: MultiplierSearch) -> bool:
         """Check it with converged scores, and prove it. Rough boosts may prove too little."""
         if not self._is_settled(self._answer(CONVERGED), goal, search):
             return False

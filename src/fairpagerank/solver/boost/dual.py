@@ -12,7 +12,7 @@ import numpy as np
 
 from fairpagerank.model.graph import Floats
 from fairpagerank.model.problem import Problem
-from fairpagerank.solver.boost.newton import Secants, newton_step
+from fairpagerank.solver.boost.newton import LBFGS, newton_step
 
 # A step changes no price by more than this, or than twice the largest price so far.
 _FIRST_STEP = 2.0
@@ -29,7 +29,7 @@ _NEWTON_PRICES = 128
 
 
 @dataclass(frozen=True, eq=False)
-class Answer:
+class DualPoint:
     """What the walk does at some prices. Each array has one entry a set."""
 
     prices: Floats
@@ -53,22 +53,22 @@ def aims(problem: Problem, prices: Floats, radius: float) -> Floats:
     return np.where(prices == 0, 0, limits - slack)
 
 
-def is_met_tightly(problem: Problem, answer: Answer) -> bool:
+def is_met_tightly(problem: Problem, answer: DualPoint) -> bool:
     """Whether the goal is met, with each share that has a price at its limit and not past it."""
     floors = np.where(answer.prices < 0, problem.caps, problem.floors)
     caps = np.where(answer.prices > 0, problem.floors, problem.caps)
     return replace(problem, floors=floors, caps=caps).is_met(answer.shares)
 
 
-class PriceSearch:
+class MultiplierSearch:
     """Call `after` with the answer to its last prices."""
 
     def __init__(self, problem: Problem, radius: float = 0.0) -> None:
         self.problem, self.radius = problem, radius
         # The sets that have had a price. Of those under a maximum score, few ever do.
         self._sets = np.empty(0, np.intp)
-        self._secants = Secants()
-        self._base: Answer | None = None
+        self._secants = LBFGS()
+        self._base: DualPoint | None = None
         self._retreats, self._trusted = 0, np.inf
 
     def move_radius(self, radius: float) -> None:
@@ -76,7 +76,7 @@ class PriceSearch:
         self.radius = radius
         self._base = self._base and replace(self._base, height=None)
 
-    def lack(self, answer: Answer) -> float:
+    def lack(self, answer: DualPoint) -> float:
         """The score that must still move, in all."""
         problem, prices, shares = self.problem, answer.prices, answer.shares
         if not prices.any():
@@ -86,7 +86,7 @@ class PriceSearch:
         wanted = np.where(prices == 0, problem.nearest(shares), aims(problem, prices, self.radius))
         return float(np.abs(wanted - shares) @ answer.pooled)
 
-    def after(self, answer: Answer) -> Floats:
+    def after(self, answer: DualPoint) -> Floats:
         """The next prices to try."""
         if self._base is not None and (shorter := self._learn(self._base, answer)) is not None:
             return shorter
@@ -103,17 +103,17 @@ class PriceSearch:
         prices[self._sets] += self._step(answer)
         return prices
 
-    def _sides(self, answer: Answer, sets: slice | np.ndarray) -> Floats:
+    def _sides(self, answer: DualPoint, sets: slice | np.ndarray) -> Floats:
         """1 where a floor is priced or missed, −1 for a cap, and 0 for neither."""
         problem, prices, shares = self.problem, answer.prices[sets], answer.shares[sets]
         missed = 1.0 * (shares < problem.floors[sets]) - (shares > problem.caps[sets])
         return np.where(prices == 0, missed, np.sign(prices))
 
-    def _limits(self, answer: Answer, sides: Floats) -> Floats:
+    def _limits(self, answer: DualPoint, sides: Floats) -> Floats:
         limits = np.where(sides > 0, self.problem.floors[self._sets], self.problem.caps[self._sets])
         return np.where(sides == 0, answer.shares[self._sets], limits)
 
-    def _slope(self, answer: Answer, sides: Floats) -> Floats:
+    def _slope(self, answer: DualPoint, sides: Floats) -> Floats:
         """With each price on the given side of 0."""
         sets, scale = self._sets, self.problem.scale[self._sets]
         lack = self._limits(answer, sides) - answer.shares[sets]
@@ -121,7 +121,7 @@ class PriceSearch:
         slack = self.radius * towards / (np.linalg.norm(towards) or 1) / scale
         return answer.pooled[sets] * (lack - slack)
 
-    def _learn(self, base: Answer, answer: Answer) -> Floats | None:
+    def _learn(self, base: DualPoint, answer: DualPoint) -> Floats | None:
         """Remember the last step's curvature. If it overshot, return a shorter one's prices."""
         step, sides = (answer.prices - base.prices)[self._sets], self._sides(base, self._sets)
         before, after = self._slope(base, sides), self._slope(answer, sides)
@@ -142,7 +142,7 @@ class PriceSearch:
         self._secants.remember(step, before - after + lacking * before)
         return None
 
-    def _step(self, answer: Answer) -> Floats:
+    def _step(self, answer: DualPoint) -> Floats:
         problem, sets = self.problem, self._sets
         sides, prices = self._sides(answer, sets), answer.prices[sets]
         slope = self._slope(answer, sides)
@@ -166,7 +166,7 @@ class PriceSearch:
                 return step
             self._secants.forget()  # stopping at 0 has spoilt the step
 
-    def _off_the_peak(self, answer: Answer, slope: Floats, stiffness: Floats) -> Floats:
+    def _off_the_peak(self, answer: DualPoint, slope: Floats, stiffness: Floats) -> Floats:
         """From no prices, a wide radius leaves only directions near the miss itself that climb."""
         if self.radius < self.problem.loss(answer.shares) ** 0.5 / 100:
             return stiffness
@@ -175,7 +175,7 @@ class PriceSearch:
         return step @ (stiffness * step) / (step @ slope or 1) / importance + np.finfo(float).tiny
 
     def _curvature(
-        self, answer: Answer, response: Callable[[Floats], Floats], sides: Floats
+        self, answer: DualPoint, response: Callable[[Floats], Floats], sides: Floats
     ) -> Floats:
         problem, sets = self.problem, self._sets
         scale, price = problem.scale[sets], length(problem, answer.prices)

@@ -1,6 +1,6 @@
 """Two models of how the prices' slope falls as they rise, and the step that each one takes.
 
-Both work in rewards: a price times its set's scale. `Secants` costs nothing, and suits the many
+Both work in rewards: a price times its set's scale. `LBFGS` costs nothing, and suits the many
 goals that are well within reach. `newton_step` needs a solve for each price, and copes with the
 narrow ridges near the edge of what is reachable.
 """
@@ -20,7 +20,7 @@ _LEAST_COSINE = 1e-8
 _BISECTIONS = 12
 
 
-class Secants:
+class LBFGS:
     """Limited-memory BFGS. Prices may be added at the end between steps."""
 
     def __init__(self) -> None:

@@ -15,8 +15,8 @@ import numpy as np
 from fairpagerank.kernels.threads import serial_blas
 from fairpagerank.model.graph import Floats
 from fairpagerank.model.problem import TOLERANCE, Problem
-from fairpagerank.solver.certificate.oracle import Corners
 from fairpagerank.solver.certificate.hull import nearest_mix
+from fairpagerank.solver.certificate.oracle import LinearOracle
 from fairpagerank.solver.pagerank.walk import CONVERGED
 from fairpagerank.support.messages import progress
 
@@ -36,7 +36,7 @@ _PARTS_THAT_COUNT = 100
 _PROBES = 60
 # Past this many missed sets, each corner adds little. Probes without a hint then end once this many
 # in a row have not halved the bracket.
-MANY_SETS, _PATIENCE = 30, 5
+MANY_CONSTRAINTS, _PATIENCE = 30, 5
 # Probes when the path has stalled, and only the corners can finish.
 _LAST_PROBES, _LAST_PATIENCE = 400, 40
 # Halvings that find how far to go towards the nearest mix.
@@ -49,7 +49,7 @@ _CORNER_ERRORS = (1e-8, 1e-7)
 _UNVISITED = 1e-15
 
 
-class Floor:
+class Certificate:
     """The distance that no weights can beat. It is 0, which needs no proof, until tightened.
 
     Several restart vectors, or several pools, are bounded one by one, as if each could choose its
@@ -57,12 +57,12 @@ class Floor:
     """
 
     def __init__(self, problem: Problem, tolerance: float = 1e-3) -> None:
-        self.problem, self.tolerance, self.distance = problem, tolerance, 0.0
+        self.problem, self.tolerance, self.bound = problem, tolerance, 0.0
         self._tried = False
         self._brackets: list[_Bracket] = []  # one a pool, kept if there is one restart vector
 
     @property
-    def is_exact(self) -> bool:
+    def is_tight(self) -> bool:
         """Whether some weights are known to reach it."""
         return len(self._brackets) == 1 and self._brackets[0].is_narrow
 
@@ -73,7 +73,7 @@ class Floor:
 
     def tighten(self, hint: Floats | None = None) -> bool:
         """True if the floor rose. `hint` is a miss near the best one; many groups need it."""
-        before = self.distance
+        before = self.bound
         if not self._tried:
             self._tried, loss, restarts = True, 0.0, self.problem.restarts.shape[1]
             for part in _convex_parts(self.problem):
@@ -83,21 +83,21 @@ class Floor:
                 loss += bracket.proven**2 / restarts
                 if restarts == 1:
                     self._brackets.append(bracket)
-            self.distance = loss**0.5
+            self.bound = loss**0.5
         if self._brackets and hint is not None:
             for bracket in self._brackets:
                 if not bracket.is_narrow:
                     bracket.probe(hint[0], bracket.wanted_width / _FINER_THAN_WANTED)
-            self.distance = math.hypot(*(bracket.proven for bracket in self._brackets))
-        return self.distance > before + self.tolerance / _PARTS_THAT_COUNT
+            self.bound = math.hypot(*(bracket.proven for bracket in self._brackets))
+        return self.bound > before + self.tolerance / _PARTS_THAT_COUNT
 
-    def settle(self, weights: Floats) -> None:
+    def tighten_fully(self, weights: Floats) -> None:
         """Spare no effort to make a convex problem's floor exact. These weights come close."""
         self.tighten()
         (bracket,) = self._brackets
         bracket.add(weights, None, 0)
         bracket.narrow(_LAST_PROBES, _LAST_PATIENCE)
-        self.distance = bracket.proven
+        self.bound = bracket.proven
 
     def weights_within(self, distance: float, weights: Floats) -> Floats | None:
         """After `settle`: from `weights` towards the best known, just far enough, if they are."""
@@ -108,9 +108,9 @@ class Floor:
 @serial_blas()
 def loss_bound(problem: Problem) -> float:
     """No feasible weights have a lower loss."""
-    floor = Floor(problem)
-    floor.tighten()
-    return floor.distance**2
+    certificate = Certificate(problem)
+    certificate.tighten()
+    return certificate.bound**2
 
 
 def _convex_parts(problem: Problem) -> Iterator[Problem]:
@@ -132,7 +132,7 @@ class _Bracket:
     def __init__(self, problem: Problem, tolerance: float, is_rough: bool) -> None:
         self.problem, self.tolerance, self.proven = problem, tolerance, 0.0
         self._least_width = min(tolerance, TOLERANCE) if is_rough else 0.0
-        self._corners = Corners(problem)
+        self._corners = LinearOracle(problem)
         # The corners in the mix: their shares, a row each, and how to make their weights again.
         self._shares, self._mix = np.empty((0, len(problem.caps))), np.empty(0)
         self._recipes: list[Callable[[], Floats]] = []
@@ -146,7 +146,7 @@ class _Bracket:
 
     @property
     def _nearest(self) -> Floats:
-        return self.problem.miss(self._mix @ self._shares)
+        return self.problem.residual(self._mix @ self._shares)
 
     @property
     def wanted_width(self) -> float:
@@ -167,7 +167,7 @@ class _Bracket:
         for _ in range(probes):
             widths.append(self.reached - self.proven)
             is_crawling = widths[-1] > widths[-1 - patience] / 2
-            if is_crawling and np.count_nonzero(self._nearest) > MANY_SETS:
+            if is_crawling and np.count_nonzero(self._nearest) > MANY_CONSTRAINTS:
                 return
             if self.is_narrow or not self._is_provable:
                 return
@@ -186,7 +186,7 @@ class _Bracket:
         if not (length and self._is_provable):
             return
         rewards = -problem.scale * direction * has_limit / length
-        weights, ceiling = self._corners.furthest(rewards, gap)
+        weights, ceiling = self._corners.maximise(rewards, gap)
         self.proven = max(self.proven, float(rewards[has_limit] @ limits[has_limit] - ceiling))
         self.add(weights, self._corners.values[:, 0].copy(), gap)
 

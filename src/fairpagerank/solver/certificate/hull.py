@@ -54,7 +54,7 @@ def _shortest_mix(vectors: Floats) -> Floats:
 def _best_part(problem: Problem, start: Floats, end: Floats) -> float:
     """The part of the way from `start` to `end` at which the loss, which is convex, is lowest."""
     # A limit that holds at both ends holds between them.
-    matters = (problem.miss(start) != 0) | (problem.miss(end) != 0)
+    matters = (problem.residual(start) != 0) | (problem.residual(end) != 0)
     floors, caps = problem.floors[matters], problem.caps[matters]
     start, way = start[matters], (end - start)[matters]
     weighted = problem.importance[matters] * way

@@ -27,7 +27,7 @@ _ROUGH_SCORES = 0.02
 _POOL_GAPS = (1e-2, 1e-5, 1e-9)
 
 
-class Corners:
+class LinearOracle:
     """Maximises rewards · shares, for a problem with one restart vector."""
 
     def __init__(self, problem: Problem) -> None:
@@ -41,7 +41,7 @@ class Corners:
         # Of the last corner, whose weights are those that favour these values.
         self.values, self._level = np.zeros((graph.node_count, 1)), 0.0
 
-    def furthest(self, rewards: Floats, gap: float) -> tuple[Floats, float]:
+    def maximise(self, rewards: Floats, gap: float) -> tuple[Floats, float]:
         """Weights, and a proven ceiling on any weights' reward that they come within `gap` of.
 
         The rewarded sets must have one pool. The next call overwrites the weights.
@@ -131,7 +131,7 @@ def share_ranges(problem: Problem, sets: Iterable[int] | None = None, gap: float
     Each is reached to within `gap`, unless some weights leave the set's pool no score at all.
     """
     wanted = list(range(problem.named_count) if sets is None else sets)
-    corners, is_pair = Corners(problem), len(problem.graph.layers[0].groups) == 2
+    corners, is_pair = LinearOracle(problem), len(problem.graph.layers[0].groups) == 2
     ranges: dict[int, tuple[float, float]] = {}
     for done, index in enumerate(wanted):
         progress.info("Finding the reachable range of share %d of %d", done + 1, len(wanted))
@@ -139,5 +139,5 @@ def share_ranges(problem: Problem, sets: Iterable[int] | None = None, gap: float
             ranges[index] = 1 - other[1], 1 - other[0]
         else:
             unit = np.eye(1, len(problem.caps), index)[0]
-            ranges[index] = -corners.furthest(-unit, gap)[1], corners.furthest(unit, gap)[1]
+            ranges[index] = -corners.maximise(-unit, gap)[1], corners.maximise(unit, gap)[1]
     return np.reshape([ranges[index] for index in wanted], (-1, 2)).clip(0, 1)

@@ -5,21 +5,19 @@ over with each step, so the iterates follow the frontier instead of leaping to a
 """
 
 from dataclasses import dataclass, replace
-from enum import Enum, auto
 
 import numpy as np
 
 from fairpagerank.model.graph import Floats
 from fairpagerank.model.problem import Problem
-from fairpagerank.solver.certificate.frank_wolfe import MANY_SETS, Floor
-from fairpagerank.solver.least_change.step_control import Pace
+from fairpagerank.solver.certificate.frank_wolfe import MANY_CONSTRAINTS, Certificate
+from fairpagerank.solver.least_change.step_control import StepControl
+from fairpagerank.solver.least_change.subproblem import Aim, Subproblem, Trial
 from fairpagerank.solver.pagerank.scores import original_scores
-from fairpagerank.solver.least_change.subproblem import Aim, Stepper, Trial
 from fairpagerank.solver.pagerank.walk import CONVERGED, Walk
+from fairpagerank.solver.stopping import FINEST, Outcome
 from fairpagerank.support.messages import progress
 
-# PageRank itself is computed to 1e-9, so no finer distance can be told from the floor.
-FINEST = 1e-8
 # The error of the first scores, which only set the first prices.
 _FIRST_ERROR = 1e-4
 
@@ -67,14 +65,6 @@ _CANCELLING = 10
 _LEAST_POOL = 1e-4
 
 
-class Outcome(Enum):
-    REACHED = auto()
-    OUT_OF_REACH = auto()  # proven
-    OVER_BUDGET = auto()
-    STALLED = auto()
-    EXHAUSTED = auto()
-
-
 @dataclass(frozen=True, eq=False)
 class Point:
     weights: Floats
@@ -92,20 +82,20 @@ class Point:
         return replace(self, weights=self.weights.copy())
 
 
-class Path:
+class Continuation:
     """Holds one point, and moves it. Later steps reuse its weights' memory: see `Point.kept`."""
 
     def __init__(self, problem: Problem, tolerance: float, max_iterations: int) -> None:
         self.problem, self.tolerance, self.max_iterations = problem, tolerance, max_iterations
-        self.walk, self.floor = Walk(problem), Floor(problem, tolerance)
-        self._stepper = Stepper(self.walk)
+        self.walk, self.certificate = Walk(problem), Certificate(problem, tolerance)
+        self._stepper = Subproblem(self.walk)
         self.point = self._measure(problem.graph.weights.copy(), 0.0, min(tolerance, _FIRST_ERROR))
         self.start, self._first_shares = self.point.distance, problem.shares(self.point.scores)
         self.iterations = 0
         self.seeks_floor, self.small_targets_follow = True, False
         self.hopeless = np.inf  # a floor above this ends the path, short of the best point
         self._prices = np.zeros_like(self.point.miss)
-        self._pace = Pace()
+        self._pace = StepControl()
         self.visited: list[tuple[Floats, float]] = []  # the shares and the change after each step
 
     @property
@@ -116,8 +106,8 @@ class Path:
         """Go on from this point with a problem that differs only in its sets' importance."""
         self._prices = self._prices * self.problem.scale / problem.scale
         self.problem = self._stepper.problem = problem
-        self.floor = Floor(problem, self.tolerance)
-        self.start = float(np.linalg.norm(problem.miss(self._first_shares)))
+        self.certificate = Certificate(problem, self.tolerance)
+        self.start = float(np.linalg.norm(problem.residual(self._first_shares)))
         self.point = self._measure(self.point.weights, self.point.change, CONVERGED)
 
     def move_to(self, weights: Floats) -> None:
@@ -135,26 +125,26 @@ class Path:
 
     def advance(self, distance: float | None = None, budget: float = np.inf) -> Outcome:
         """Find the least change at `distance`; by default, within the tolerance of the floor."""
-        may_leap = self.floor.is_convex and self.max_iterations > _STEPS_BEFORE_LEAP
+        may_leap = self.certificate.is_convex and self.max_iterations > _STEPS_BEFORE_LEAP
         steps = _STEPS_BEFORE_LEAP if may_leap else self.max_iterations
         outcome = self._follow(distance, budget, steps)
         if may_leap and outcome in (Outcome.STALLED, Outcome.EXHAUSTED):
             if self._leap(distance):
                 return Outcome.OVER_BUDGET if self.point.change > budget else Outcome.REACHED
-            if distance is not None and distance < self.floor.distance:
+            if distance is not None and distance < self.certificate.bound:
                 return Outcome.OUT_OF_REACH
             if outcome is Outcome.EXHAUSTED:
                 return self._follow(distance, budget, self.max_iterations - steps)
         return outcome
 
     def _goal(self, distance: float | None) -> float:
-        floor = self.floor.distance
-        return floor + self.tolerance if distance is None else max(distance, floor + FINEST)
+        bound = self.certificate.bound
+        return bound + self.tolerance if distance is None else max(distance, bound + FINEST)
 
     def _follow(self, distance: float | None, budget: float, steps: int) -> Outcome:
-        self._pace = Pace()
+        self._pace = StepControl()
         for _ in range(steps):
-            if self.floor.distance > (self.hopeless if distance is None else distance):
+            if self.certificate.bound > (self.hopeless if distance is None else distance):
                 return Outcome.OUT_OF_REACH
             if outcome := self._step_towards(self._goal(distance), budget):
                 return outcome
@@ -166,15 +156,15 @@ class Path:
         A node that the walk no longer visits has no gradient, so steps cannot see what its row
         could do. False if no such weights were found.
         """
-        self.floor.settle(self.point.weights)
+        self.certificate.tighten_fully(self.point.weights)
         goal = self._goal(distance)
-        if distance is not None and distance < self.floor.distance:
+        if distance is not None and distance < self.certificate.bound:
             return False
         if self._is_start_within(goal):
             return True
         if not self._is_within(goal):
-            weights = self.floor.weights_within(
-                (goal + self.floor.distance) / 2, self.point.weights
+            weights = self.certificate.weights_within(
+                (goal + self.certificate.bound) / 2, self.point.weights
             )
             if weights is None:
                 return False
@@ -193,7 +183,7 @@ class Path:
             return Outcome.REACHED
         self._linearise()
         if not (self.price or self._set_first_prices(goal)):
-            return None if self.floor.tighten(self.point.miss) else Outcome.STALLED
+            return None if self.certificate.tighten(self.point.miss) else Outcome.STALLED
         margin = self._margin(goal)
         trial, aim = self._propose(goal - margin, margin)
         is_taken = self._take(trial, margin)
@@ -212,7 +202,7 @@ class Path:
 
     @property
     def _has_many_prices(self) -> bool:
-        return bool(np.count_nonzero(self._prices[0]) > MANY_SETS)
+        return bool(np.count_nonzero(self._prices[0]) > MANY_CONSTRAINTS)
 
     def _has_arrived(self, trial: Trial, goal: float, margin: float) -> bool:
         """Whether the point is just within the goal, and more steps would save no change."""
@@ -225,14 +215,14 @@ class Path:
 
     def _is_a_waypoint(self, goal: float) -> bool:
         """Whether it is within the goal, and small targets will move it on: why settle here?"""
-        if not self.small_targets_follow or self.floor.distance or self.point.distance > goal:
+        if not self.small_targets_follow or self.certificate.bound or self.point.distance > goal:
             return False
-        misses = self.problem.relative_miss(self.problem.shares(self.point.scores))
+        misses = self.problem.relative_residual(self.problem.shares(self.point.scores))
         return np.abs(misses).max() > _SURELY_MISSED and self._is_within(goal)
 
     def _prove_or_give_up(self, goal: float) -> Outcome | None:
         """Reachable targets need no proof, so one is only sought when progress turns slow."""
-        if self.seeks_floor and self.floor.tighten(self._prices):
+        if self.seeks_floor and self.certificate.tighten(self._prices):
             return None
         if self._pace.failures:
             return Outcome.STALLED if self._pace.is_stuck else None
@@ -258,12 +248,12 @@ class Path:
         """How far past the goal to aim: at most halfway to the floor."""
         point = self.point
         worth = max(point.change**2 / self.price, point.distance - goal)
-        return min((goal - self.floor.distance) / 2, _SLACK * worth)
+        return min((goal - self.certificate.bound) / 2, _SLACK * worth)
 
     def _linearise(self) -> None:
         point, error = self.point, _STEERING_ERROR
-        if self.floor.distance:
-            error = min(error, _STEERING_NEAR_FLOOR * (point.distance - self.floor.distance))
+        if self.certificate.bound:
+            error = min(error, _STEERING_NEAR_FLOOR * (point.distance - self.certificate.bound))
         if self._pace.caution > _DOUBTFUL_CAUTION:
             error /= self._pace.caution / _DOUBTFUL_CAUTION**0.5
         self._stepper.linearise(point.weights, point.scores, self._prices, max(error, FINEST))
@@ -320,7 +310,7 @@ class Path:
         return quality >= 0
 
     def _least_pool(self, point: Point) -> float:
-        return float(self.problem.pooled(point.scores).min())
+        return float(self.problem.pool_scores(point.scores).min())
 
     def _sharpen(self, error: float) -> None:
         if self.point.error > error:
@@ -328,5 +318,5 @@ class Path:
 
     def _measure(self, weights: Floats, change: float, error: float) -> Point:
         scores = self.walk.scores(weights, max(error, CONVERGED))
-        miss = self.problem.miss(self.problem.shares(scores))
+        miss = self.problem.residual(self.problem.shares(scores))
         return Point(weights, scores, error, miss, change)

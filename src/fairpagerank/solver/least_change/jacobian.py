@@ -22,7 +22,7 @@ _AFFORDABLE_ENTRIES = 2**17
 _FINER = 10
 
 
-class Slopes:
+class Jacobian:
     """Prices and effects are restarts × sets. Values and inflows are nodes × restarts."""
 
     def __init__(self, walk: Walk) -> None:
@@ -61,7 +61,7 @@ class Slopes:
         """Linearise at these weights, to a mean `error` in the visits."""
         problem = self._problem
         self.shares = problem.shares(scores)
-        self._factor = problem.damping / np.maximum(problem.pooled(scores), CONVERGED)
+        self._factor = problem.damping / np.maximum(problem.pool_scores(scores), CONVERGED)
         excess = self.shares - problem.nearest(self.shares)
         self.watch(excess)
         if len(self._caps):

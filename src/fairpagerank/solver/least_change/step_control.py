@@ -27,7 +27,7 @@ _SUSPECT, _STUCK = 3, 16
 
 
 @dataclass
-class Pace:
+class StepControl:
     """What the steps towards one goal have shown so far."""
 
     caution: float = 0.0

@@ -13,7 +13,7 @@ from fairpagerank.kernels.lanes import aligned_empty, zeros
 from fairpagerank.kernels.steps import projected_step, step_leverage, step_response
 from fairpagerank.kernels.threads import over_blocks
 from fairpagerank.model.graph import Floats
-from fairpagerank.solver.least_change.jacobian import Slopes
+from fairpagerank.solver.least_change.jacobian import Jacobian
 from fairpagerank.solver.pagerank.walk import CONVERGED, Walk
 
 # Projections in one step. A few usually do, and the path copes with a step that is cut short.
@@ -70,7 +70,7 @@ class Trial:
         return float(np.linalg.norm(self.miss))
 
 
-class Stepper:
+class Subproblem:
     """Solves linearised problems. `weights` holds those of the last trial."""
 
     def __init__(self, walk: Walk) -> None:
@@ -82,7 +82,7 @@ class Stepper:
         self._free_count = np.zeros(graph.node_count, np.int32)
         self._inflows = aligned_empty(walk.blocks, *problem.restarts.shape)
         self._scores, self._error = np.empty(0), np.inf
-        self._slopes, self._is_exact = Slopes(walk), problem.floors == problem.caps
+        self._slopes, self._is_exact = Jacobian(walk), problem.floors == problem.caps
 
     def linearise(self, weights: Floats, scores: Floats, prices: Floats, error: float) -> None:
         if scores is self._scores and error >= self._error:
@@ -183,7 +183,7 @@ class Stepper:
         leverage = np.empty((self.walk.blocks, len(pulls)))
         free = (self.walk.edges[0], self._free, self._free_count)
         over_blocks(step_leverage, self.walk.cuts, *free, pulls, leverage)
-        pooled = np.maximum(problem.pooled(self._scores), CONVERGED)
+        pooled = np.maximum(problem.pool_scores(self._scores), CONVERGED)
         factor = problem.damping * problem.scale / pooled
         return factor**2 * (problem.members @ leverage.sum(axis=0))
 
