@@ -82,7 +82,7 @@ def descended(problem: Problem, rate: float, steps: int) -> Floats:
 def loss_rewards(problem: Problem, scores: Floats) -> Floats:
     """Nodes × restarts. With h = rewards + βPh, ∂loss/∂P_ij = Σ_r scores[i, r] · h[j, r]."""
     shares = problem.shares(scores)
-    slopes = 2 * problem.damping * problem.scale * problem.residual(shares)
+    slopes = -2 * problem.damping * problem.scale * problem.residual(shares)
     # Where the pool is every node, its term is the restart that a sink's mass follows.
     return problem.rewards(slopes / np.maximum(problem.pool_scores(scores), CONVERGED), shares)
 

@@ -166,7 +166,7 @@ class Problem:
 
     def residual(self, shares: Floats) -> Floats:
         """The scaled error of each share; the loss is its squared length."""
-        return self.scale * (shares - self.nearest(shares))
+        return self.scale * (self.nearest(shares) - shares)
 
     def loss(self, shares: Floats) -> float:
         return float(np.square(self.residual(shares)).sum())
@@ -174,7 +174,7 @@ class Problem:
     def relative_residual(self, shares: Floats) -> Floats:
         """Each share's error as a part of the limit that it misses. 0 where that limit is 0."""
         nearest = self.nearest(shares)
-        return np.divide(shares - nearest, nearest, out=np.zeros_like(shares), where=nearest > 0)
+        return np.divide(nearest - shares, nearest, out=np.zeros_like(shares), where=nearest > 0)
 
     def is_met(self, shares: Floats, tolerance: float | None = None) -> bool:
         """What `target-met` means. A tolerance that the user gave is the only test."""

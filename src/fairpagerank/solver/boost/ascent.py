@@ -93,7 +93,7 @@ class DualAscent:
 
     def tighten_floor(self) -> None:
         """Prices that have grown large point away from the nearest reachable shares."""
-        self.certificate.tighten(-(self.prices / self.problem.scale)[None])
+        self.certificate.tighten((self.prices / self.problem.scale)[None])
 
     def restart(self) -> None:
         """Prices that chased a goal out of reach are a poor start for another."""

@@ -180,12 +180,12 @@ class _Bracket:
         """Prove what can be proven along `direction`, to within `gap`."""
         problem = self.problem
         # A share that is too high is held against its cap, and one too low against its floor.
-        limits = np.where(direction > 0, problem.caps, problem.floors)
+        limits = np.where(direction < 0, problem.caps, problem.floors)
         has_limit = np.isfinite(limits)
         length = np.linalg.norm(direction[has_limit])
         if not (length and self._is_provable):
             return
-        rewards = -problem.scale * direction * has_limit / length
+        rewards = problem.scale * direction * has_limit / length
         weights, ceiling = self._corners.maximise(rewards, gap)
         self.proven = max(self.proven, float(rewards[has_limit] @ limits[has_limit] - ceiling))
         self.add(weights, self._corners.values[:, 0].copy(), gap)

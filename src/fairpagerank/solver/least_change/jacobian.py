@@ -62,11 +62,11 @@ class Jacobian:
         problem = self._problem
         self.shares = problem.shares(scores)
         self._factor = problem.damping / np.maximum(problem.pool_scores(scores), CONVERGED)
-        excess = self.shares - problem.nearest(self.shares)
-        self.watch(excess)
+        shortfall = problem.nearest(self.shares) - self.shares
+        self.watch(shortfall)
         if len(self._caps):
-            self._promote_caps(((prices != 0) | (excess != 0))[0, self._caps])
-            self._correct(weights, prices if prices[0, self._caps].any() else excess, error)
+            self._promote_caps(((prices != 0) | (shortfall != 0))[0, self._caps])
+            self._correct(weights, prices if prices[0, self._caps].any() else shortfall, error)
         self._walk.refine_values(weights, self._inside, self._visits, error)
 
     def values(self, prices: Floats) -> Floats:

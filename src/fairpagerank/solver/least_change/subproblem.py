@@ -2,7 +2,7 @@
 
 With a price y on each entry of the miss, the cheapest weights are one projection away. The prices
 solve miss(y) = ψ'(‖y‖) · y / ‖y‖, where ψ' is the distance aimed at, bent to keep ‖y‖ in a range.
-A cap's price is never below 0, a floor's never above, and either is 0 where the limit holds.
+A floor's price is never below 0, a cap's never above, and either is 0 where the limit holds.
 """
 
 from dataclasses import dataclass
@@ -90,8 +90,8 @@ class Subproblem:
         problem = self.problem
         self._current, self._scores, self._error = weights, scores, error
         self._slopes.update(weights, scores, problem.scale * prices, error)
-        self._over_cap = problem.scale * (self._slopes.shares - problem.caps)
-        self._over_floor = problem.scale * (self._slopes.shares - problem.floors)
+        self._to_cap = problem.scale * (problem.caps - self._slopes.shares)
+        self._to_floor = problem.scale * (problem.floors - self._slopes.shares)
 
     def watch(self, miss: Floats) -> None:
         """From the next step on, mind the limits that this misses, even if its step is refused."""
@@ -137,11 +137,11 @@ class Subproblem:
         return np.where(self._is_exact | (prices * side > 0), prices, 0)
 
     def _values(self, prices: Floats) -> Floats:
-        return self._slopes.values(self.problem.scale * prices)
+        return self._slopes.values(-self.problem.scale * prices)
 
     def _effect(self) -> Floats:
         """What the kernel's last inflows do to the miss."""
-        return self.problem.scale * self._slopes.effect(self._inflows.sum(axis=0))
+        return -self.problem.scale * self._slopes.effect(self._inflows.sum(axis=0))
 
     def _try(self, prices: Floats, aim: Aim) -> Trial:
         sums = over_blocks(
@@ -160,10 +160,10 @@ class Subproblem:
         )
         change, move, drag = np.sum(sums, axis=0)
         effect = self._effect()
-        over_cap, over_floor = self._over_cap + effect, self._over_floor + effect
-        miss = np.maximum(over_cap, 0) + np.minimum(over_floor, 0)
+        to_cap, to_floor = self._to_cap + effect, self._to_floor + effect
+        miss = np.minimum(to_cap, 0) + np.maximum(to_floor, 0)
         # A share with a price is held against that price's limit, even from the allowed side.
-        priced = np.where(prices > 0, over_cap, np.where(prices < 0, over_floor, miss))
+        priced = np.where(prices > 0, to_floor, np.where(prices < 0, to_cap, miss))
         price = float(np.linalg.norm(prices))
         penalty, distance, _ = aim.at(price)
         dual = (change + drag) / 2 + np.vdot(prices, priced) - penalty
