@@ -1,7 +1,19 @@
-"""A row of a nodes × columns array as one value, which the processor keeps in vector registers.
+"""A row of an (n, k) array as one value, which the processor keeps in vector registers.
 
-A value is a tuple. Its length is part of its type, so a kernel that takes `zero`, a tuple of that
-many zeros, is compiled once for each width, with no loop over the columns.
+A value is a tuple of k floats, its lanes. The length is part of a tuple's type, so a kernel that
+takes `zero`, a tuple of k zeros, is compiled once for each k, with no loop over the columns.
+
+Plain loops over the columns keep their sums in memory, since the compiler must assume that arrays
+overlap. With the same prefetch, they took this many times as long (CPU time on an AMD EPYC, for
+random graphs of 100,000 and 3 million edges):
+
+    k                1          2          4          8
+    push             1.0–1.1    1.1–1.2    1.5–1.8    1.6–2.6
+    pull             1.0–1.1    1.1        1.3        1.1–1.5
+    projected_step   1.0        1.1        1.0–1.3    1.2–1.4
+
+These functions are written with numba's `intrinsic` and llvmlite's IR builder. The one further
+thing that they ask of numba is an array's address, in `_address`.
 """
 
 import math
@@ -10,7 +22,6 @@ from typing import Any
 import numpy as np
 from llvmlite import ir
 from numba import extending, types
-from numba.core import cgutils
 from numpy import ndarray, uint64
 
 from fairpagerank.kernels.jit import inlined
@@ -19,8 +30,10 @@ from fairpagerank.kernels.jit import inlined
 intrinsic: Any = extending.intrinsic
 _FAST = ("reassoc", "contract", "nsz")
 _INDEX = ir.IntType(32)
-# On a graph that outgrows the cache, about this many edges pass while one row arrives from memory.
+_BYTE_POINTER = ir.IntType(8).as_pointer()
+# Prefetch this many edges ahead, which is about the latency of main memory.
 _LOOKAHEAD = 64
+# An array with no more entries than this stays in the cache, and needs no prefetch.
 _CACHED_ENTRIES = 2**17
 _CACHE_LINE_BYTES = 64
 
@@ -30,7 +43,7 @@ def zeros(width: int) -> tuple[float, ...]:
 
 
 def aligned_empty(*shape: int) -> ndarray:
-    """Starts on a cache line, so that a row visited at random costs one line and not two."""
+    """An array that starts on a cache line, so that a row of it spans one line, not two."""
     size = 8 * math.prod(shape)
     memory = np.empty(size + _CACHE_LINE_BYTES, np.uint8)
     start = -memory.ctypes.data % _CACHE_LINE_BYTES
@@ -64,7 +77,7 @@ def _prefetch(typing: Any, array: Any, row: Any, zero: Any) -> Any:
     """Start bringing array[row] into the cache."""
 
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> None:
-        address = builder.bitcast(_address(context, builder, signature, values), cgutils.voidptr_t)
+        address = builder.bitcast(_address(context, builder, signature, values), _BYTE_POINTER)
         kind = ir.FunctionType(ir.VoidType(), [address.type, _INDEX, _INDEX, _INDEX])
         hint = builder.module.declare_intrinsic("llvm.prefetch", [address.type], kind)
         builder.call(hint, [address, _INDEX(0), _INDEX(3), _INDEX(1)])  # read, keep, data
@@ -85,7 +98,7 @@ def plus(typing: Any, lanes: Any, amount: Any, other: Any) -> Any:
 
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         first, other = _as_vector(builder, values[0]), _as_vector(builder, values[2])
-        amount = _as_vector(builder, cgutils.pack_array(builder, [values[1]] * lanes.count))
+        amount = _pack(builder, [values[1]] * lanes.count)
         product = builder.fmul(amount, other, flags=_FAST)
         return _as_tuple(builder, builder.fadd(first, product, flags=_FAST))
 
@@ -115,15 +128,19 @@ def _address(context: Any, builder: Any, signature: Any, values: Any) -> Any:
     return builder.bitcast(start, ir.VectorType(ir.DoubleType(), lanes.count).as_pointer())
 
 
-def _as_vector(builder: Any, lanes: Any) -> Any:
-    vector = ir.VectorType(ir.DoubleType(), lanes.type.count)(ir.Undefined)
-    for lane, value in enumerate(cgutils.unpack_tuple(builder, lanes)):
+def _pack(builder: Any, floats: list[Any]) -> Any:
+    vector = ir.VectorType(ir.DoubleType(), len(floats))(ir.Undefined)
+    for lane, value in enumerate(floats):
         vector = builder.insert_element(vector, value, _INDEX(lane))
     return vector
 
 
+def _as_vector(builder: Any, lanes: Any) -> Any:
+    return _pack(builder, [builder.extract_value(lanes, lane) for lane in range(lanes.type.count)])
+
+
 def _as_tuple(builder: Any, vector: Any) -> Any:
-    lanes = range(vector.type.count)
-    return cgutils.pack_array(
-        builder, [builder.extract_element(vector, _INDEX(at)) for at in lanes]
-    )
+    lanes = ir.ArrayType(ir.DoubleType(), vector.type.count)(ir.Undefined)
+    for lane in range(vector.type.count):
+        lanes = builder.insert_value(lanes, builder.extract_element(vector, _INDEX(lane)), lane)
+    return lanes
