@@ -1,6 +1,9 @@
-"""Anderson acceleration: restart each sweep from the best mix of the last few sweeps.
+"""Anderson acceleration of a fixed-point iteration x ← G(x), where G is one sweep.
 
-The history holds differences, so single precision is enough however small they become.
+The next x is G(x) − Σ_s γ_s ΔG_s, where γ minimises ‖r − Σ_s γ_s Δr_s‖ for the residual
+r = G(x) − x, and Δ is the difference between successive iterations (Walker and Ni, 2011).
+The last DEPTH of Δr and ΔG are kept in `residuals` and `moves`. Since they are differences,
+single precision is enough however small they become.
 """
 
 from collections.abc import Callable
@@ -26,10 +29,11 @@ def accelerate(
     max_sweeps: int,
     by_largest: bool,
 ) -> bool:
-    """Iterate `state` to the fixed point of `sweep`, whose result is the sum of `swept`'s rows.
+    """Iterate `state` (n, k) in place. `sweep()` must leave G(state) as `swept.sum(axis=0)`.
 
-    True once a sweep moves it by at most `tolerance`: in all, or in its largest entry.
-    `rate` is what plain sweeps are sure to achieve; they take over whenever mixing lags behind.
+    Returns whether the residual fell to `tolerance` within `max_sweeps`: in the maximum norm if
+    `by_largest`, and else in L1. `rate` is the contraction factor of G. Whenever the residual
+    falls more slowly than that, the next step is a plain sweep, which guarantees convergence.
     """
     state, swept = state.reshape(-1), swept.reshape(len(swept), -1)
     cuts = [len(state) * block // blocks for block in range(blocks + 1)]
@@ -74,9 +78,9 @@ def _record(
     by_largest: bool,
     products: ndarray,
 ) -> float:
-    """Sum `swept` into its first row, finish the newest differences, and take inner products.
+    """Sum `swept` into its first row, complete the newest Δr and ΔG, and return the norm of r.
 
-    Returns the size of the residual.
+    `products[block]` gets the inner products of each known Δr with the newest one, and with r.
     """
     total = largest = 0.0
     for slot in range(DEPTH):
@@ -117,7 +121,7 @@ def _advance(
     oldest: int,
     mix: ndarray,
 ) -> None:
-    """Move to the mix, and start the next differences in the oldest slot."""
+    """Take the step whose coefficients γ are `mix`, and begin the next Δr and ΔG in `oldest`."""
     for tile in range(first, end, _TILE):
         entries = range(np.uint64(tile), np.uint64(min(tile + _TILE, end)))
         for entry in entries:

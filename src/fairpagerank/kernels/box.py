@@ -1,4 +1,12 @@
-"""One row's feasible weights: they sum to 1, and each stays in a box around its original."""
+"""Euclidean projection of one row onto its feasible set: a simplex intersected with a box.
+
+A row's weights sum to 1, and an edge whose original weight is P has the bounds
+
+    max(0, (1 − δ)P − ε)  ≤  weight  ≤  (1 + δ)P + ε.
+
+`box` is the row's (δ, ε). The projection of y is clip(y − shift) to those bounds, where the shift
+is the Lagrange multiplier of the sum. An edge strictly between its bounds is called free.
+"""
 
 import numpy as np
 from numpy import ndarray
@@ -7,18 +15,19 @@ from fairpagerank.kernels.jit import inlined
 
 # A row whose sum is this near 1 is off by rounding alone.
 _ROUNDING = 1e-12
-# Each gains some 15 digits, and no float has more than 308 before its point.
+# Each recentring removes about 15 digits of the shift, and no float exceeds 10³⁰⁸.
 _RECENTRINGS = 24
 
 
 @inlined
 def lowest(original: float, delta: float, epsilon: float) -> float:
+    """An edge's lower bound."""
     return max(0.0, (1.0 - delta) * original - epsilon)
 
 
 @inlined
 def highest(original: float, delta: float, epsilon: float) -> float:
-    """Not capped at 1, which the sum implies. An edge of weight zero stays zero."""
+    """An edge's upper bound. It may exceed 1, and is 0 for an edge of weight zero."""
     return (1.0 + delta) * original + epsilon if original > 0.0 else 0.0
 
 
@@ -32,19 +41,21 @@ def find_shift(
     total: float,
     largest: float,
 ) -> tuple[float, float]:
-    """The feasible row nearest to these `weights`, which sum to `total`, is clip(weights − shift).
+    """The shift that projects `weights[first:end]`, given their sum and their largest entry.
 
-    Also returns `clip_edge`'s leftover. This may take one amount off all the `weights`, in place.
+    Also returns the correction for `clip_edge`: the rounding error left in the row's sum, for each
+    free edge. A constant may be subtracted from the weights in place, which leaves their
+    projection the same.
     """
     shift = (total - 1.0) / (end - first)
-    if box[1] >= 1.0:  # no weight can pass 1, which spares many passes after a large step
+    if box[1] >= 1.0:  # no weight exceeds 1, so start here: it saves passes after a large step
         shift = max(shift, largest - 1.0)
     for recentred in range(_RECENTRINGS + 1):
         shift, excess, free = _search(first, end, original, box, weights, shift)
         if abs(excess) <= _ROUNDING or abs(shift) <= 1.0 or recentred == _RECENTRINGS:
             break
-        # Floats as large as this shift lie too far apart: tied weights jump from their floors to
-        # their ceilings between one and the next. Near 0 there is one in between.
+        # Neighbouring floats as large as this shift are so far apart that tied weights jump from
+        # their lower to their upper bounds. Recentre the row on 0, where floats are dense.
         for edge in range(first, end):
             weights[edge] -= shift
         shift = 0.0
@@ -60,30 +71,30 @@ def _search(
     weights: ndarray,
     shift: float,
 ) -> tuple[float, float, int]:
-    """The best shift, from this first guess; its row's sum less 1; and its unclipped edges.
+    """From a first guess, return the shift, the row's sum minus 1, and the number of free edges.
 
     The sum is piecewise linear in the shift, so Newton's method, kept inside a bracket, finds the
     shift exactly in a few passes and without sorting.
     """
     delta, epsilon = box
     below, above = -np.inf, np.inf
-    expected_low, expected_free = -1, -1
+    expected_at_lower, expected_free = -1, -1
     stride = 1.0 / (end - first)
     while True:
-        excess, low, free = -1.0, 0, 0
+        excess, at_lower, free = -1.0, 0, 0
         for edge in range(first, end):
-            floor = lowest(original[edge], delta, epsilon)
-            ceiling = highest(original[edge], delta, epsilon)
-            wanted = weights[edge] - shift
-            excess += min(max(wanted, floor), ceiling)
-            low += wanted <= floor
-            free += (wanted > floor) & (wanted < ceiling)
-        # A Newton step that lands on the piece that it assumed is exact.
-        if abs(excess) <= 1e-14 or (low == expected_low and free == expected_free):
+            lower = lowest(original[edge], delta, epsilon)
+            upper = highest(original[edge], delta, epsilon)
+            unclipped = weights[edge] - shift
+            excess += min(max(unclipped, lower), upper)
+            at_lower += unclipped <= lower
+            free += (unclipped > lower) & (unclipped < upper)
+        # Newton's step is exact if it lands on the linear piece that it started from.
+        if abs(excess) <= 1e-14 or (at_lower == expected_at_lower and free == expected_free):
             break
         below, above = (shift, above) if excess > 0.0 else (below, shift)
         guess = shift + excess / free if free else np.inf
-        expected_low, expected_free = low, free
+        expected_at_lower, expected_free = at_lower, free
         if guess == shift:
             break
         if not below < guess < above:
@@ -100,9 +111,9 @@ def _search(
 
 @inlined
 def clip_edge(
-    wanted: float, leftover: float, original: float, box: tuple[float, float]
+    unclipped: float, correction: float, original: float, box: tuple[float, float]
 ) -> tuple[float, bool]:
-    """The weight, and whether it is unclipped. Such edges absorb a large shift's rounding error."""
-    floor, ceiling = lowest(original, box[0], box[1]), highest(original, box[0], box[1])
-    is_free = (wanted > floor) & (wanted < ceiling)
-    return min(max(wanted - is_free * leftover, floor), ceiling), is_free
+    """The clipped weight, and whether the edge is free. Free edges take the `correction`."""
+    lower, upper = lowest(original, box[0], box[1]), highest(original, box[0], box[1])
+    is_free = (unclipped > lower) & (unclipped < upper)
+    return min(max(unclipped - is_free * correction, lower), upper), is_free

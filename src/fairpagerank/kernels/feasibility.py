@@ -19,20 +19,20 @@ def measure_rows(
     weights: ndarray,
     sums: ndarray,
 ) -> tuple[float, int]:
-    """Fill in each row's sum. Returns the furthest that a weight is outside its box, and its row.
+    """Write each row's sum to `sums` (n,). Return the largest violation of a bound, and its row.
 
-    A negative weight is infinitely far outside. One that is not finite shows in the sum.
+    A negative weight counts as an infinite violation. A weight that is not finite shows in the sum.
     """
-    furthest, worst_row = 0.0, first
+    worst, worst_row = 0.0, first
     for row in range(first, end):
-        total = outside = 0.0
+        total = violation = 0.0
         for edge in range(indptr[row], indptr[row + 1]):
             weight = weights[edge]
             under = lowest(original[edge], delta[row], epsilon[row]) - weight
             over = weight - highest(original[edge], delta[row], epsilon[row])
-            outside = max(outside, np.inf if weight < 0.0 else max(under, over))
+            violation = max(violation, np.inf if weight < 0.0 else max(under, over))
             total += weight
         sums[row] = total
-        if outside > furthest:
-            furthest, worst_row = outside, row
-    return furthest, worst_row
+        if violation > worst:
+            worst, worst_row = violation, row
+    return worst, worst_row

@@ -1,4 +1,7 @@
-"""The feasible weights that favour the most valuable targets: policy iteration's greedy step."""
+"""The greedy step of policy iteration: each row's feasible weights that maximise Σ_j W_ij h_j.
+
+For one row that is a fractional knapsack problem, which sorting by the targets' values h solves.
+"""
 
 import numpy as np
 from numpy import ndarray
@@ -23,40 +26,43 @@ def favour_best(
     expected: ndarray,
     heaps: ndarray,
 ) -> None:
-    """Start each edge at its lower bound, and hand out the rest in order of falling value.
+    """Start each edge at its lower bound, then fill edges up in order of decreasing value.
 
-    `expected` gets each row's weighted mean value, the highest that any feasible row has.
+    Reads `values` (n,), and writes `weights` and the maxima `expected` (n,). `heaps` is work
+    space, of shape (blocks, longest row, 2).
     """
     heap = heaps[block]
     for row in range(np.uint64(first), np.uint64(end)):
         start, stop = indptr[row], indptr[row + np.uint64(1)]
-        mean, spare, best, best_edge = 0.0, 1.0, -np.inf, start
+        mean, remaining, best, best_edge = 0.0, 1.0, -np.inf, start
         for edge in range(start, stop):
             value = values[indices[edge]]
             weight = lowest(original[edge], delta[row], epsilon[row])
             weights[edge] = weight = weight if movable[row] else original[edge]
             mean += weight * value
-            spare -= weight
+            remaining -= weight
             if value > best:
                 best, best_edge = value, edge
         if not movable[row]:
             expected[row] = mean
-        elif spare <= highest(original[best_edge], delta[row], epsilon[row]) - weights[best_edge]:
-            weights[best_edge] += max(spare, 0.0)  # rounding may leave less than nothing
-            expected[row] = mean + spare * best
+        elif (
+            remaining <= highest(original[best_edge], delta[row], epsilon[row]) - weights[best_edge]
+        ):
+            weights[best_edge] += max(remaining, 0.0)  # rounding can make it negative
+            expected[row] = mean + remaining * best
         else:
             size = np.int64(stop - start)
             for place in range(size):
                 heap[place, 0], heap[place, 1] = values[indices[start + place]], start + place
             for place in range(size // 2 - 1, -1, -1):
                 _sift_down(heap, place, size)
-            while spare > 0.0 and size > 0:
+            while remaining > 0.0 and size > 0:
                 top = np.uint32(heap[0, 1])
                 room = highest(original[top], delta[row], epsilon[row]) - weights[top]
-                given = min(spare, room)
+                given = min(remaining, room)
                 weights[top] += given
                 mean += given * heap[0, 0]
-                spare -= given
+                remaining -= given
                 size -= 1
                 heap[0, 0], heap[0, 1] = heap[size, 0], heap[size, 1]
                 _sift_down(heap, 0, size)

@@ -1,7 +1,8 @@
-"""Projected steps along a gradient whose entry on edge (i, j) is scores[i] · values[j].
+"""Projected gradient steps, for a gradient whose entry on edge (i, j) is scores[i] · values[j].
 
-The gradient is never stored. `movable` marks the rows that have any freedom. `zero` has a lane for
-each restart vector.
+`scores` and `values` have shape (n, k), with a column for each restart vector, and the gradient is
+never stored. Project is the projection of `box.py`. `proximal_weight` (n,) is each row's θ, from 0
+up to 1, which holds the row near its current weights.
 """
 
 import numpy as np
@@ -25,7 +26,7 @@ def projected_step(
     movable: ndarray,
     zero: tuple,
     current: ndarray,
-    inertia: ndarray,
+    proximal_weight: ndarray,
     scores: ndarray,
     values: ndarray,
     result: ndarray,
@@ -33,42 +34,45 @@ def projected_step(
     free_count: ndarray,
     inflows: ndarray,
 ) -> tuple[float, float, float]:
-    """result = Project((1 − inertia) · original + inertia · current − (1 − inertia) · gradient).
+    """result = Project((1 − θ) · (original − gradient) + θ · current), all of shape (m,).
 
-    `inflows[block]` gets the flow that the move adds to each node, and each row of `free` starts
-    with the targets of its unclipped edges. Returns the squared distance from `original`, that
-    from `current`, and the latter weighted by inertia / (1 − inertia).
+    That minimises ½‖W − original‖² + gradient · W + ½ θ / (1 − θ) ‖W − current‖² in each row.
+    With D = result − current, `inflows[block]` (n, k) gets this block's part of Dᵀ scores. Row i
+    of `free` (m,) starts with the targets of its `free_count[i]` free edges.
+
+    Returns ‖result − original‖², Σ_i ‖D_i‖² / (1 − θ_i)², and Σ_i ‖D_i‖² θ_i / (1 − θ_i).
     """
     inflow = inflows[block]
     for row in range(len(inflow)):
         store(inflow, row, zero)
-    change = move = drag = 0.0
+    from_original = from_current = proximal_term = 0.0
     for row in range(np.uint64(first), np.uint64(end)):
         start, stop = indptr[row], indptr[row + np.uint64(1)]
         if not movable[row]:
             continue
-        kept, score, box = inertia[row], load(scores, row, zero), (delta[row], epsilon[row])
+        theta, box = proximal_weight[row], (delta[row], epsilon[row])
+        score = load(scores, row, zero)
         total, largest = 0.0, -np.inf
         for edge in range(start, stop):
             look_ahead(values, indices, edge, zero)
             look_ahead(inflow, indices, edge, zero)
-            pulled = original[edge] - dot(score, load(values, indices[edge], zero))
-            result[edge] = wanted = kept * current[edge] + (1.0 - kept) * pulled
-            total, largest = total + wanted, max(largest, wanted)
-        shift, leftover = find_shift(start, stop, original, box, result, total, largest)
-        row_move, place = 0.0, start
+            descended = original[edge] - dot(score, load(values, indices[edge], zero))
+            result[edge] = unclipped = theta * current[edge] + (1.0 - theta) * descended
+            total, largest = total + unclipped, max(largest, unclipped)
+        shift, correction = find_shift(start, stop, original, box, result, total, largest)
+        row_squares, place = 0.0, start
         for edge in range(start, stop):
-            weight, is_free = clip_edge(result[edge] - shift, leftover, original[edge], box)
+            weight, is_free = clip_edge(result[edge] - shift, correction, original[edge], box)
             target, moved = indices[edge], weight - current[edge]
             result[edge], free[place] = weight, target
             place = np.uint32(place + is_free)
             store(inflow, target, plus(load(inflow, target, zero), moved, score))
-            row_move += moved * moved
-            change += (weight - original[edge]) ** 2
+            row_squares += moved * moved
+            from_original += (weight - original[edge]) ** 2
         free_count[row] = place - start
-        move += row_move / (1.0 - kept) ** 2
-        drag += row_move * kept / (1.0 - kept)
-    return change, move, drag
+        from_current += row_squares / (1.0 - theta) ** 2
+        proximal_term += row_squares * theta / (1.0 - theta)
+    return from_original, from_current, proximal_term
 
 
 @kernel
@@ -80,12 +84,15 @@ def step_response(
     free: ndarray,
     free_count: ndarray,
     zero: tuple,
-    inertia: ndarray,
+    proximal_weight: ndarray,
     scores: ndarray,
     values: ndarray,
     inflows: ndarray,
 ) -> None:
-    """How the inflows of the last `projected_step` would fall if its values grew by `values`."""
+    """Minus the derivative of the last `projected_step`'s inflows, in the direction `values`.
+
+    The projection's Jacobian subtracts the mean from a row's free edges, and is 0 on the others.
+    """
     inflow = inflows[block]
     for row in range(len(inflow)):
         store(inflow, row, zero)
@@ -99,7 +106,7 @@ def step_response(
             look_ahead(inflow, free, place, zero)
             total = plus(total, 1.0, load(values, free[place], zero))
         mean = dot(score, total) / free_count[row]
-        sent = plus(zero, 1.0 - inertia[row], score)
+        sent = plus(zero, 1.0 - proximal_weight[row], score)
         for place in places:
             target = free[place]
             centred = dot(score, load(values, target, zero)) - mean
@@ -114,22 +121,22 @@ def step_leverage(
     indptr: ndarray,
     free: ndarray,
     free_count: ndarray,
-    pulls: ndarray,
-    leverage: ndarray,
+    row_factors: ndarray,
+    diagonal: ndarray,
 ) -> None:
-    """The diagonal of `step_response`: how a node's inflow answers to its own value alone.
+    """Write this block's part of the diagonal of `step_response` to `diagonal[block]` (n,).
 
-    `pulls` is each row's (1 − inertia) · score².
+    `row_factors` (n,) is each row's (1 − θ) · score².
     """
-    own = leverage[block]
+    own = diagonal[block]
     for row in range(len(own)):
         own[row] = 0.0
     for row in range(np.uint64(first), np.uint64(end)):
         if free_count[row] < 2:
             continue
-        pull = pulls[row] * (1.0 - 1.0 / free_count[row])
+        entry = row_factors[row] * (1.0 - 1.0 / free_count[row])
         for place in range(indptr[row], np.uint32(indptr[row] + free_count[row])):
-            own[free[place]] += pull
+            own[free[place]] += entry
 
 
 @kernel
@@ -158,6 +165,6 @@ def gradient_step(
         for edge in range(start, stop):
             weights[edge] -= dot(score, load(values, indices[edge], zero))
             total, largest = total + weights[edge], max(largest, weights[edge])
-        shift, leftover = find_shift(start, stop, original, box, weights, total, largest)
+        shift, correction = find_shift(start, stop, original, box, weights, total, largest)
         for edge in range(start, stop):
-            weights[edge] = clip_edge(weights[edge] - shift, leftover, original[edge], box)[0]
+            weights[edge] = clip_edge(weights[edge] - shift, correction, original[edge], box)[0]

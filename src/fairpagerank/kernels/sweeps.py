@@ -1,8 +1,8 @@
 """Gauss–Seidel sweeps over a block of CSR rows, for several right-hand sides at once.
 
-A block works in its own copy of the vector, `private[block]`: it sees its own fresh values, and
-the other blocks' values from the sweep before. `loop[i]` is the position of row i's self-loop, or
-−1; self-loops are solved for exactly.
+A block works in its own copy of the vector, `private[block]`, of shape (n, k). It sees its own new
+values, and the other blocks' values from the sweep before, so the iteration is Jacobi between
+blocks. `loop[i]` is the position of row i's self-loop, or −1. β is the damping factor.
 """
 
 import numpy as np
@@ -11,7 +11,7 @@ from numpy import ndarray
 from fairpagerank.kernels.jit import inlined, kernel
 from fairpagerank.kernels.lanes import load, look_ahead, plus, store
 
-# Columns in one sweep: a cache line.
+# The most right-hand sides in one sweep. A row of this many fills a cache line.
 WIDTH = 8
 
 
@@ -25,7 +25,8 @@ def find_loops(indptr: ndarray, indices: ndarray, loop: ndarray) -> None:
 
 
 @inlined
-def _loop_gain(row: int, loop: ndarray, weights: ndarray, damping: float) -> float:
+def _inverse_diagonal(row: int, loop: ndarray, weights: ndarray, damping: float) -> float:
+    """1 / (1 − βW_ii), the inverse of the system's diagonal entry."""
     return 1.0 if loop[row] < 0 else 1.0 / (1.0 - damping * weights[np.uint32(loop[row])])
 
 
@@ -45,7 +46,7 @@ def pull(
     new: ndarray,
     private: ndarray,
 ) -> None:
-    """One sweep of h = rewards + βPh, from `old` to `new`."""
+    """One sweep of h = rewards + βWh, from `old` to `new`. All three have shape (n, k)."""
     values = private[block]
     for row in range(len(old)):
         store(values, row, load(old, row, zero))
@@ -56,7 +57,7 @@ def pull(
             look_ahead(values, indices, edge, zero)
             onward = plus(onward, weights[edge], load(values, indices[edge], zero))
         value = plus(load(rewards, row, zero), damping, onward)
-        value = plus(zero, _loop_gain(row, loop, weights, damping), value)
+        value = plus(zero, _inverse_diagonal(row, loop, weights, damping), value)
         store(values, row, value)
         store(new, row, value)
 
@@ -77,10 +78,11 @@ def push(
     visits: ndarray,
     private: ndarray,
 ) -> None:
-    """One sweep of x = restarts + βPᵀx, which scatters along rows and so needs no transpose.
+    """One sweep of x = restarts + βWᵀx, which scatters along rows and so needs no transpose.
 
-    Mass that reaches a node too late for this sweep is left in `private`. Its sum over the blocks
-    is the next sweep's `carried`, and differs from this one's by exactly the residual of `visits`.
+    `restarts`, `carried` and the result `visits` have shape (n, k). Mass that reaches a node after
+    its row was visited, or from another block, is left in `private`. Its sum over the blocks is
+    the next sweep's `carried`, and differs from this one's by exactly the residual of `visits`.
     """
     inflow = private[block]
     for row in range(len(inflow)):
@@ -88,7 +90,7 @@ def push(
     for row in range(np.uint64(first), np.uint64(end)):
         mass = plus(load(restarts, row, zero), 1.0, load(carried, row, zero))
         mass = plus(mass, 1.0, load(inflow, row, zero))
-        mass = plus(zero, _loop_gain(row, loop, weights, damping), mass)
+        mass = plus(zero, _inverse_diagonal(row, loop, weights, damping), mass)
         store(visits, row, mass)
         mass = plus(zero, damping, mass)
         for edge in range(indptr[row], indptr[row + np.uint64(1)]):

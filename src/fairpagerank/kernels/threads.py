@@ -17,7 +17,7 @@ from threadpoolctl import ThreadpoolController
 # The number of blocks doubles at each of these edge counts. More blocks can use more threads,
 # but each costs a private vector and makes Gauss–Seidel a little more like Jacobi.
 _DOUBLINGS = (150_000, 16_000_000, 200_000_000)
-# What a row costs beyond its edges, in edges.
+# The fixed cost of a row, counted in edges.
 _ROW_COST = 6
 
 
@@ -42,7 +42,7 @@ def split_rows(indptr: np.ndarray) -> list[int]:
 
 
 def over_blocks(kernel: Callable[..., Any], cuts: list[int], *arguments: Any) -> list[Any]:
-    """`kernel(block, first, end, *arguments)` for each block."""
+    """The results of `kernel(block, first, end, *arguments)`, for the blocks between `cuts`."""
     blocks = len(cuts) - 1
     if blocks == 1:
         return [kernel(0, *cuts, *arguments)]

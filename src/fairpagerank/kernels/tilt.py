@@ -1,7 +1,8 @@
-"""The feasible weights that trade the value of their targets against divergence from the old ones.
+"""The soft Bellman backup: each row's best trade between its targets' values and KL divergence.
 
-A row maximises  Σ_j w_j · log_boost_j − Σ_j w_j · log(w_j / P_j).  Its answer is
-w_j = P_j · boost_j / Z, clipped to its box, and the maximum is the row's soft value.
+With one boost u_j a node, row i maximises  Σ_j W_ij log u_j − KL(W_i ‖ P_i)  over its feasible
+weights. The maximiser is the exponential tilt W_ij = P_ij u_j / Z_i, clipped to the edge's bounds,
+where Z_i makes the row sum to 1. The maximum is the row's soft value: log Z_i if nothing clips.
 """
 
 import math
@@ -15,7 +16,7 @@ from fairpagerank.kernels.lanes import look_ahead
 
 # No boost shrinks an edge by more than this, so none is deleted and no product is subnormal.
 _SMALLEST_FACTOR = 1e-100
-# Edges held at that factor do not grow as the level falls, so they must not steer Newton's method.
+# Edges held at that factor do not respond to Z, so a free mass under this gives Newton no slope.
 _SMALLEST_FREE = 1e-90
 # Boosts are exact down to about 1e-300. A row whose sum is under this is redone in logarithms.
 _SMALLEST_SUM = 1e-150
@@ -39,11 +40,11 @@ def tilt(
     log_boosts: ndarray,
     boosts: ndarray,
     weights: ndarray,
-    soft: ndarray,
+    soft_values: ndarray,
 ) -> None:
-    """Write the movable rows' `weights`, and every row's `soft` value, or a ceiling on it.
+    """Write the movable rows' `weights`, and `soft_values` (n,), which err upwards if at all.
 
-    `boosts` is exp(`log_boosts`), whose largest is 0. If `weights` is empty, none are written.
+    `boosts` (n,) is exp(`log_boosts`), whose largest is 0. If `weights` is empty, none are written.
     """
     writes = len(weights) > 0
     for row in range(np.uint64(first), np.uint64(end)):
@@ -52,7 +53,7 @@ def tilt(
         if not movable[row]:
             for edge in range(start, stop):
                 total += original[edge] * log_boosts[indices[edge]]
-            soft[row] = total
+            soft_values[row] = total
             continue
         for edge in range(start, stop):
             look_ahead(boosts, indices, edge, (0.0,))
@@ -63,11 +64,11 @@ def tilt(
                 weight = original[edge] * boosts[indices[edge]] * factor
                 fits &= _clipped(weight, original[edge], box) == weight
         if not fits:
-            level = math.log(total) if total > _SMALLEST_SUM else np.inf
+            log_z = math.log(total) if total > _SMALLEST_SUM else np.inf
             edges = (start, stop, indices, original)
-            soft[row] = _tilt_in_logarithms(edges, box, log_boosts, level, weights)
+            soft_values[row] = _tilt_in_logarithms(edges, box, log_boosts, log_z, weights)
             continue
-        soft[row] = math.log(total)
+        soft_values[row] = math.log(total)
         if writes:
             for edge in range(start, stop):
                 change = max(boosts[indices[edge]] * factor, _SMALLEST_FACTOR)
@@ -88,12 +89,12 @@ def keep_unclipped(
     weights: ndarray,
     unclipped: ndarray,
 ) -> None:
-    """The weights that a change of boosts would move, and 0 for the others."""
+    """Copy to `unclipped` (m,) the weights strictly inside their bounds, and 0 for the others."""
     for row in range(np.uint64(first), np.uint64(end)):
         for edge in range(indptr[row], indptr[row + np.uint64(1)]):
-            floor = lowest(original[edge], delta[row], epsilon[row])
-            ceiling = highest(original[edge], delta[row], epsilon[row])
-            unclipped[edge] = weights[edge] * (movable[row] and floor < weights[edge] < ceiling)
+            lower = lowest(original[edge], delta[row], epsilon[row])
+            upper = highest(original[edge], delta[row], epsilon[row])
+            unclipped[edge] = weights[edge] * (movable[row] and lower < weights[edge] < upper)
 
 
 @inlined
@@ -102,7 +103,7 @@ def _clipped(weight: float, original: float, box: tuple[float, float]) -> float:
 
 
 @inlined
-def _wanted(original: float, exponent: float) -> float:
+def _tilted(original: float, exponent: float) -> float:
     if exponent < -_LARGEST_EXPONENT / 2:
         return original * _SMALLEST_FACTOR
     return original * max(math.exp(min(exponent, _LARGEST_EXPONENT)), _SMALLEST_FACTOR)
@@ -110,20 +111,21 @@ def _wanted(original: float, exponent: float) -> float:
 
 @inlined
 def _tilt_in_logarithms(
-    edges: tuple, box: tuple[float, float], log_boosts: ndarray, level: float, weights: ndarray
+    edges: tuple, box: tuple[float, float], log_boosts: ndarray, log_z: float, weights: ndarray
 ) -> float:
-    """One row whose box binds, or whose boosts underflow. `level` is a guess of log Z.
+    """The soft value of a row whose bounds bind, or whose boosts underflow, from a guess of log Z.
 
-    The value is that of the row's dual, which is a ceiling on the soft value at any level.
+    It is computed as the row's dual function, which by weak duality is an upper bound on the soft
+    value at any Z. So an inexact Z cannot break a proof that rests on it.
     """
     start, stop, indices, original = edges
-    level, correction = _find_level(edges, box, log_boosts, level)
-    value = level - 1.0
+    log_z, correction = _find_log_z(edges, box, log_boosts, log_z)
+    value = log_z - 1.0
     for edge in range(start, stop):
-        exponent = log_boosts[indices[edge]] - level
-        wanted = _wanted(original[edge], exponent)
-        weight = _clipped(wanted, original[edge], box)
-        if weight == wanted:
+        exponent = log_boosts[indices[edge]] - log_z
+        tilted = _tilted(original[edge], exponent)
+        weight = _clipped(tilted, original[edge], box)
+        if weight == tilted:
             value += weight
             weight = _clipped(weight * correction, original[edge], box)
         else:
@@ -134,12 +136,12 @@ def _tilt_in_logarithms(
 
 
 @inlined
-def _find_level(
-    edges: tuple, box: tuple[float, float], log_boosts: ndarray, level: float
+def _find_log_z(
+    edges: tuple, box: tuple[float, float], log_boosts: ndarray, log_z: float
 ) -> tuple[float, float]:
     """The log Z at which the clipped row sums to 1, by Newton's method inside a bracket.
 
-    Also returns the factor on the unclipped edges that takes up the rounding of a large level.
+    Also returns the factor on the unclipped edges that makes up for rounding in a large log Z.
     """
     start, stop, indices, original = edges
     below, above = np.inf, -np.inf
@@ -147,26 +149,26 @@ def _find_level(
         if original[edge] > 0.0:
             log_boost = log_boosts[indices[edge]]
             below, above = min(below, log_boost), max(above, log_boost)
-    # At `above` no edge gains and at `below` none loses, so the level lies between them.
-    level, correction = max(min(level, above), below), 1.0
+    # At `above` no edge gains and at `below` none loses, so log Z lies between them.
+    log_z, correction = max(min(log_z, above), below), 1.0
     for _ in range(_MAX_PASSES):
-        free, spare = 0.0, 1.0
+        free, remaining = 0.0, 1.0
         for edge in range(start, stop):
-            wanted = _wanted(original[edge], log_boosts[indices[edge]] - level)
-            weight = _clipped(wanted, original[edge], box)
-            free += weight if weight == wanted else 0.0
-            spare -= 0.0 if weight == wanted else weight
-        has_slope = spare > 0.0 and free > _SMALLEST_FREE
-        correction = spare / free if has_slope else 1.0
-        if abs(free - spare) <= 1e-13:
-            return level, 1.0
-        below, above = (level, above) if free > spare else (below, level)
-        guess = level - math.log(correction)
-        if has_slope and guess == level:
+            tilted = _tilted(original[edge], log_boosts[indices[edge]] - log_z)
+            weight = _clipped(tilted, original[edge], box)
+            free += weight if weight == tilted else 0.0
+            remaining -= 0.0 if weight == tilted else weight
+        has_slope = remaining > 0.0 and free > _SMALLEST_FREE
+        correction = remaining / free if has_slope else 1.0
+        if abs(free - remaining) <= 1e-13:
+            return log_z, 1.0
+        below, above = (log_z, above) if free > remaining else (below, log_z)
+        guess = log_z - math.log(correction)
+        if has_slope and guess == log_z:
             break
         if not below < guess < above:
             guess = 0.5 * (below + above)
         if not below < guess < above:
             break
-        level = guess
-    return level, correction
+        log_z = guess
+    return log_z, correction
