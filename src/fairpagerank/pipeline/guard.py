@@ -15,7 +15,6 @@ from typing import TYPE_CHECKING, Any
 
 import filelock
 
-from fairpagerank.pipeline import warm
 from fairpagerank.pipeline.config import plainly
 from fairpagerank.pipeline.run import LAST_WORDS, recipe_of
 from fairpagerank.pipeline.task import RECORD_FILE
@@ -88,8 +87,6 @@ class Guard:
         (self._jobs_folder / "started").touch()  # by the clock that dates the logs
         for leftover in results.rglob(".partial-*"):
             leftover.unlink(missing_ok=True)
-        if self._workflow.local_exec and not self._workflow.deployment_settings.deployment_method:
-            warm.start(self._workflow.snakemake_tmp_dir)
         # Snakemake's rate limit starts another endless timer at each job, until its scheduler
         # fills a core. The default limits nothing here; a user's own limit stays.
         settings = self._workflow.scheduling_settings

@@ -14,7 +14,7 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any
 
-from fairpagerank.pipeline import code, warm
+from fairpagerank.pipeline import code
 from fairpagerank.support.atomic import replacing
 from fairpagerank.support.checksums import file_sha256
 from fairpagerank.support.messages import InputError, notes, through
@@ -31,7 +31,7 @@ def recipe_of(params: Iterable[dict[str, Any]]) -> dict[str, Any]:
 
 
 def run(stage: str, output: Path, inputs: list[Path], recipe: dict[str, Any]) -> None:
-    from fairpagerank.pipeline.task import Task  # after `work` has quietened the collector
+    from fairpagerank.pipeline.task import Task  # after `main` has tuned the garbage collector
 
     files = recipe.get("files", {})
     made = [path for path in inputs if str(path) not in files]
@@ -47,7 +47,7 @@ def run(stage: str, output: Path, inputs: list[Path], recipe: dict[str, Any]) ->
             raise InputError(f"{edited[0]} changed while the study was running. Run it again.")
 
 
-def work(arguments: list[str]) -> int:
+def main(arguments: list[str]) -> int:
     """The exit status."""
     gc.set_threshold(200_000)  # most jobs are little more than imports, and those make no garbage
     logging.basicConfig(format="%(message)s")
@@ -65,7 +65,7 @@ def work(arguments: list[str]) -> int:
         return 1
     finally:
         sys.stdout.flush()
-    # Snakemake's benchmark only samples, and does not see a job that was delegated.
+    # Snakemake's benchmark takes samples, and so misses a short job's peak.
     used, unit = (
         resource.getrusage(resource.RUSAGE_SELF),
         2**20 if sys.platform == "darwin" else 2**10,
@@ -87,5 +87,4 @@ def _literal(text: str) -> dict[str, Any]:
 
 
 if __name__ == "__main__":
-    status = warm.delegate(sys.argv[1:])
-    os._exit(work(sys.argv[1:]) if status is None else status)  # tearing down takes time too
+    os._exit(main(sys.argv[1:]))  # a normal exit would spend time on unloading the libraries
