@@ -37,15 +37,15 @@ def test_a_mistyped_keyword_names_the_nearest(call, kind):
 
 
 @pytest.mark.parametrize(
-    ("door", "expected"),
+    ("front_end", "expected"),
     [
         ("python", ["`id_column`", "ungrouped='drop'", "groups_header=False"]),
         ("command", ["--id-column", "--ungrouped drop", "--no-groups-header"]),
         ("config", ["`id_column`", 'ungrouped: "drop"', "groups_header: false"]),
     ],
 )
-def test_each_door_spells_options_its_own_way(door, expected):
-    with through(door):
+def test_each_front_end_spells_options_its_own_way(front_end, expected):
+    with through(front_end):
         spelled = option("id_column"), option("ungrouped", "drop"), option("groups_header", False)
     assert list(spelled) == expected
 

@@ -1,4 +1,4 @@
-"""Each figure that the doors give, against networkx and plain Python."""
+"""Each figure that the front ends give, against networkx and plain Python."""
 
 import json
 import math

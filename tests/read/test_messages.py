@@ -1,4 +1,4 @@
-"""A message names an option as the user's own door spells it."""
+"""A message names an option as the user's own front end spells it."""
 
 import ast
 import re

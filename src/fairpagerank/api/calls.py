@@ -1,4 +1,4 @@
-"""The three calls. The command line is a thin door to them."""
+"""The three calls. The command line is a thin front end to them."""
 
 import math
 import warnings

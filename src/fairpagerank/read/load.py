@@ -1,4 +1,4 @@
-"""The one door for users' input: any graph and any groups become a `Graph`."""
+"""All users' input comes through here: any graph and any groups become a `Graph`."""
 
 import os
 from pathlib import Path

@@ -12,8 +12,8 @@ from typing import Literal
 notes = logging.getLogger("fairpagerank.notes")
 progress = logging.getLogger("fairpagerank.progress")
 
-Door = Literal["python", "command", "config"]
-_door: ContextVar[Door] = ContextVar("door", default="python")
+FrontEnd = Literal["python", "command", "config"]
+_front_end: ContextVar[FrontEnd] = ContextVar("front_end", default="python")
 
 
 class InputError(ValueError):
@@ -25,25 +25,25 @@ class TargetWarning(UserWarning):
 
 
 @contextmanager
-def through(door: Door) -> Iterator[None]:
-    """Within this, messages spell options as that door takes them."""
-    token = _door.set(door)
+def through(front_end: FrontEnd) -> Iterator[None]:
+    """Within this, messages spell options as that front end takes them."""
+    token = _front_end.set(front_end)
     try:
         yield
     finally:
-        _door.reset(token)
+        _front_end.reset(token)
 
 
 def option(name: str, value: object = None) -> str:
     """An option for a message: `ungrouped='drop'`, `--ungrouped drop` or `ungrouped: drop`."""
-    if _door.get() == "command":
+    if _front_end.get() == "command":
         flag = name.replace("_", "-")
         if value is None or isinstance(value, bool):
             return f"--no-{flag}" if value is False else f"--{flag}"
         return f"--{flag} {shlex.quote(str(value))}"
     if value is None:
         return f"`{name}`"
-    return f"{name}={value!r}" if _door.get() == "python" else f"{name}: {json.dumps(value)}"
+    return f"{name}={value!r}" if _front_end.get() == "python" else f"{name}: {json.dumps(value)}"
 
 
 def first_few(names: Iterable[object], limit: int = 5) -> str:
