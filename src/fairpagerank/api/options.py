@@ -17,37 +17,61 @@ BoostsInput: TypeAlias = Union[File, Mapping[Hashable, float], "pd.Series"]
 
 
 class NetworkxNames(TypedDict, total=False):
-    alpha: Annotated[float | None, PYTHON_ONLY]
-    """networkx's name for `damping`."""
-    weight: Annotated[str | None, Form(kind=None, default="weight")]
-    """networkx's name for `weight_column`. None ignores any weights."""
+    alpha: Annotated[float | None, PYTHON_ONLY, "networkx's name for `damping`."]
+    weight: Annotated[
+        str | None,
+        Form(kind=None, default="weight"),
+        "networkx's name for `weight_column`. None ignores any weights.",
+    ]
 
 
 class Showing(TypedDict, total=False):
-    top: Annotated[int | None, Form("K", int, schema={"type": "integer", "minimum": 1})]
-    """Also count each group's places among the K highest nodes that have a group."""
-    all_groups: Annotated[bool, SWITCH]
-    """List every group in the summary, and not only those furthest from their goal."""
+    top: Annotated[
+        int | None,
+        Form("K", int, schema={"type": "integer", "minimum": 1}),
+        "Also count each group's places among the K highest nodes that have a group.",
+    ]
+    all_groups: Annotated[
+        bool,
+        SWITCH,
+        "List every group in the summary, and not only those furthest from their goal.",
+    ]
 
 
-class AuditOptions(Goal, Showing, Reading, NetworkxNames, total=False):
-    boosts: Annotated[BoostsInput | None, Form("FILE")]
-    """Apply these boosts first: a table of node, boost. A node that it lacks gets 1."""
-    check: Annotated[bool, SWITCH]
-    """Warn if the goal is not met as the graph stands. The command then has exit status 4."""
-    tolerance: Annotated[float | None, Form("X", float)]
-    """The goal counts as met at √loss ≤ this. Without it: 1e-4, and each share within 1%."""
+class Auditing(TypedDict, total=False):
+    boosts: Annotated[
+        BoostsInput | None,
+        Form("FILE"),
+        "Apply these boosts first: a table of node, boost. A node that it lacks gets 1.",
+    ]
+    check: Annotated[
+        bool,
+        SWITCH,
+        "Warn if the goal is not met as the graph stands. The command then has exit status 4.",
+    ]
+    tolerance: Annotated[
+        float | None,
+        Form("X", float),
+        "The goal counts as met at √loss ≤ this. Without it: 1e-4, and each share within 1%.",
+    ]
+
+
+class Sampling(TypedDict, total=False):
+    points: Annotated[int, Form("N", int, FRONTIER_POINTS), "At most this many points."]
+
+
+class AuditOptions(Goal, Auditing, Showing, Reading, NetworkxNames, total=False):
+    pass
 
 
 class ReweightOptions(Goal, Choice, Stopping, Showing, Reading, NetworkxNames, total=False):
     pass
 
 
-class FrontierOptions(Goal, Choice, Reading, NetworkxNames, total=False):
-    points: Annotated[int, Form("N", int, FRONTIER_POINTS)]
-    """At most this many points."""
+class FrontierOptions(Goal, Choice, Sampling, Reading, NetworkxNames, total=False):
+    pass
 
 
-AUDIT = options_in(Goal, AuditOptions, Showing, Reading, NetworkxNames)
-REWEIGHT = options_in(Goal, Choice, Stopping, Showing, Reading, NetworkxNames)
-FRONTIER = options_in(Goal, Choice, FrontierOptions, Reading, NetworkxNames)
+AUDIT = options_in(AuditOptions)
+REWEIGHT = options_in(ReweightOptions)
+FRONTIER = options_in(FrontierOptions)

@@ -13,16 +13,27 @@ _COUNT = {"type": "integer", "minimum": 1}
 
 
 class Choice(TypedDict, total=False):
-    method: Annotated[str, Form("M", str, DEFAULT_METHOD, choices=tuple(METHODS))]
-    """How the weights are found."""
+    method: Annotated[
+        str, Form("M", str, DEFAULT_METHOD, choices=tuple(METHODS)), "How the weights are found."
+    ]
 
 
 class Stopping(TypedDict, total=False):
-    tolerance: Annotated[float | None, Form("X", float, schema=_POSITIVE)]
-    """Stop at √loss ≤ √(best reachable loss) + this. Without it, 1e-4."""
-    max_loss: Annotated[float | None, Form("X", float, schema=_AMOUNT)]
-    """Instead: the least change that has this loss."""
-    max_change: Annotated[float | None, Form("X", float, schema=_AMOUNT)]
-    """Instead: the lowest loss with this change, Δ_P."""
-    max_iterations: Annotated[int | None, Form("N", int, schema=_COUNT)]
-    """Give up after this many steps."""
+    tolerance: Annotated[
+        float | None,
+        Form("X", float, schema=_POSITIVE),
+        "Stop at √loss ≤ √(best reachable loss) + this. Without it, 1e-4.",
+    ]
+    max_loss: Annotated[
+        float | None,
+        Form("X", float, schema=_AMOUNT),
+        "Instead: the least change that has this loss.",
+    ]
+    max_change: Annotated[
+        float | None,
+        Form("X", float, schema=_AMOUNT),
+        "Instead: the lowest loss with this change, Δ_P.",
+    ]
+    max_iterations: Annotated[
+        int | None, Form("N", int, schema=_COUNT), "Give up after this many steps."
+    ]

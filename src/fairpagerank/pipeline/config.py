@@ -3,6 +3,7 @@
 import difflib
 import json
 import os
+import pkgutil
 import sys
 from collections.abc import Callable, Collection, Iterable
 from functools import wraps
@@ -16,6 +17,7 @@ from fairpagerank.datasets.catalog import DATASETS, FILES
 from fairpagerank.methods import METHODS
 from fairpagerank.methods.options import Stopping
 from fairpagerank.model.options import Goal
+from fairpagerank.pipeline import stages
 from fairpagerank.read.options import Reading
 from fairpagerank.support.messages import InputError, through
 from fairpagerank.support.options import Option, options_in
@@ -29,7 +31,7 @@ DATASET_GOAL = {
     for name, each in options_in(Goal).items()
     if name not in ("target", "bounds", "damping")
 }
-_RULES = {"all", *(file.stem for file in Path(__file__).parent.glob("stages/*.py"))}
+_RULES = {"all", *(module.name for module in pkgutil.iter_modules(stages.__path__))}
 
 
 def mistake(path: Iterable[object], complaint: str) -> InputError:

@@ -27,67 +27,84 @@ def _by_node(each: dict) -> dict:
 class Reading(TypedDict, total=False):
     """An option that is absent or None is worked out from the input."""
 
-    group_column: Annotated[str | Sequence[str] | None, Form("NAME", list[str], schema=_NAMES)]
-    """The groups' column, or node attribute. Several make layers."""
-    metis: Annotated[int | None, Form("PARTS", int, schema={"type": "integer", "minimum": 2})]
-    """Without groups: split the graph into this many."""
-    seed: Annotated[int | None, Form("N", int, METIS_SEED, schema=_SEED)]
-    """The seed of that split."""
+    group_column: Annotated[
+        str | Sequence[str] | None,
+        Form("NAME", list[str], schema=_NAMES),
+        "The groups' column, or node attribute. Several make layers.",
+    ]
+    metis: Annotated[
+        int | None,
+        Form("PARTS", int, schema={"type": "integer", "minimum": 2}),
+        "Without groups: split the graph into this many.",
+    ]
+    seed: Annotated[int | None, Form("N", int, METIS_SEED, schema=_SEED), "The seed of that split."]
     ungrouped: Annotated[
         Literal["free", "drop", "together"] | None,
         Form("free|drop|together", schema={"enum": ["free", "drop", "together"]}),
+        "What to do with nodes in no group. Free ones carry the walk, and count toward no share. "
+        "drop and together also apply to nodes in two groups.",
     ]
-    """What to do with nodes in no group. Free ones carry the walk, and count toward no share. drop
-    and together also apply to nodes in two groups."""
-    overlap: Annotated[Literal["split"] | None, Form("split", schema={"enum": ["split"]})]
-    """A node in several groups gives each an equal part of its score and of its size."""
-    group_separator: Annotated[str | None, Form("CHAR")]
-    """Between several groups in one cell, as in Comedy|Drama. The overlap is then split."""
-    bipartite: Annotated[bool | None, EITHER]
-    """Sources and targets are different things, named column:id. Edges run both ways, the groups
-    describe the targets, and walks restart at the sources."""
+    overlap: Annotated[
+        Literal["split"] | None,
+        Form("split", schema={"enum": ["split"]}),
+        "A node in several groups gives each an equal part of its score and of its size.",
+    ]
+    group_separator: Annotated[
+        str | None,
+        Form("CHAR"),
+        "Between several groups in one cell, as in Comedy|Drama. The overlap is then split.",
+    ]
+    bipartite: Annotated[
+        bool | None,
+        EITHER,
+        "Sources and targets are different things, named column:id. Edges run both ways, the "
+        "groups describe the targets, and walks restart at the sources.",
+    ]
     node_targets: Annotated[
         Mapping[Hashable, float | tuple[float | None, float | None]] | File | None,
         Form("T|FILE", schema=_by_node(_SHARE_OR_PAIR)),
+        "Scores for single nodes: node=score, node>=score and node<=score with commas, or a table.",
     ]
-    """Scores for single nodes: node=score, node>=score and node<=score with commas, or a table."""
     node_bounds: Annotated[
-        Mapping[Hashable, tuple[float, float]] | File | None, Form("FILE", schema=_by_node(_PAIR))
+        Mapping[Hashable, tuple[float, float]] | File | None,
+        Form("FILE", schema=_by_node(_PAIR)),
+        "A table of node, delta, epsilon: each node's own bounds. 0, 0 freezes a node.",
     ]
-    """A table of node, delta, epsilon: each node's own bounds. 0, 0 freezes a node."""
-    freeze: Annotated[Iterable[Hashable] | Hashable | None, Form("NODE", list[str], schema=_NODES)]
-    """Nodes whose edges stay as they are."""
+    freeze: Annotated[
+        Iterable[Hashable] | Hashable | None,
+        Form("NODE", list[str], schema=_NODES),
+        "Nodes whose edges stay as they are.",
+    ]
     personalization: Annotated[
         Mapping[Hashable, float] | Sequence[float] | File | None,
         Form("FILE", schema=_by_node(_AMOUNT)),
+        "A table of node, weight: where walks restart.",
     ]
-    """A table of node, weight: where walks restart."""
-    id_column: Annotated[str | None, Form("NAME")]
-    """The groups file's column, or the attribute, of node ids."""
-    source_column: Annotated[str | int | None, _COLUMN]
-    """The column where edges start: its name or, without a header, its position from 1."""
-    target_column: Annotated[str | int | None, _COLUMN]
-    """The column where edges end."""
-    weight_column: Annotated[str | int | None, _COLUMN]
-    """The weights' column or attribute, if it is not called weight."""
-    unweighted: Annotated[bool, SWITCH]
-    """Ignore any weights."""
-    undirected: Annotated[bool, SWITCH]
-    """Each edge runs both ways."""
-    drop_isolated: Annotated[bool, SWITCH]
-    """Drop nodes without edges."""
-    header: Annotated[bool | None, EITHER]
-    """Whether the edges have a header row."""
-    groups_header: Annotated[bool | None, EITHER]
-    """Whether the groups have a header row."""
-    comments: Annotated[bool | None, EITHER]
-    """Whether lines that start with # or % are comments."""
-    delimiter: Annotated[str | None, Form("CHAR")]
-    """Between cells: one character, tab or space."""
-    decimal: Annotated[Literal[".", ","] | None, Form(".|,", schema={"enum": [".", ","]})]
-    """The decimal mark."""
-    encoding: Annotated[str | None, Form("NAME")]
-    """Of text files that are not UTF-8, such as cp1251."""
+    id_column: Annotated[
+        str | None, Form("NAME"), "The groups file's column, or the attribute, of node ids."
+    ]
+    source_column: Annotated[
+        str | int | None,
+        _COLUMN,
+        "The column where edges start: its name or, without a header, its position from 1.",
+    ]
+    target_column: Annotated[str | int | None, _COLUMN, "The column where edges end."]
+    weight_column: Annotated[
+        str | int | None, _COLUMN, "The weights' column or attribute, if it is not called weight."
+    ]
+    unweighted: Annotated[bool, SWITCH, "Ignore any weights."]
+    undirected: Annotated[bool, SWITCH, "Each edge runs both ways."]
+    drop_isolated: Annotated[bool, SWITCH, "Drop nodes without edges."]
+    header: Annotated[bool | None, EITHER, "Whether the edges have a header row."]
+    groups_header: Annotated[bool | None, EITHER, "Whether the groups have a header row."]
+    comments: Annotated[bool | None, EITHER, "Whether lines that start with # or % are comments."]
+    delimiter: Annotated[str | None, Form("CHAR"), "Between cells: one character, tab or space."]
+    decimal: Annotated[
+        Literal[".", ","] | None, Form(".|,", schema={"enum": [".", ","]}), "The decimal mark."
+    ]
+    encoding: Annotated[
+        str | None, Form("NAME"), "Of text files that are not UTF-8, such as cp1251."
+    ]
 
 
 def check_reading(reading: Reading) -> None:

@@ -1,14 +1,11 @@
 """Each option is defined once, as a field of a `TypedDict`, for the call, the flag and the config.
 
-The field's type and the docstring below it are what an editor shows. Its `Form` says how it is
-written outside Python. `options_in` reads all three for `help()`, `--help` and the config's schema.
+A field is `Annotated[type, form, help]`, where the `Form` says how the option is written outside
+Python. `options_in` collects these for `help()`, `--help` and the config's schema.
 """
 
-import ast
-import inspect
 from dataclasses import dataclass
 from functools import cache
-from itertools import pairwise
 from typing import Any, get_args
 
 _JSON_TYPES = {bool: "boolean", int: "integer", float: "number", str: "string"}
@@ -19,7 +16,7 @@ class Form:
     metavar: str | None = None
     kind: Any = str  # what the flag takes: bool, int, float, str or list[str]; None for no flag
     default: object = None
-    choices: tuple[str, ...] = ()  # listed after the docstring
+    choices: tuple[str, ...] = ()  # listed after the help
     negatable: bool = False  # whether there is also a --no- flag
     schema: dict[str, Any] | None = None  # of the config's value, where `kind` does not say it all
 
@@ -46,18 +43,12 @@ class Option:
 
 
 @cache
-def options_in(*tables: type) -> dict[str, Option]:
-    """The fields that these `TypedDict`s define themselves, in order."""
+def options_in(table: type) -> dict[str, Option]:
+    """The fields of a `TypedDict` in order, starting with those that it inherits."""
     options = {}
-    for table in tables:
-        [definition] = ast.parse(inspect.getsource(table)).body
-        assert isinstance(definition, ast.ClassDef)
-        for field, below in pairwise(definition.body):
-            if isinstance(field, ast.AnnAssign):
-                name = ast.unparse(field.target)
-                annotation, form = get_args(table.__annotations__[name])
-                text = " ".join(ast.literal_eval(ast.unparse(below)).split())
-                if form.choices:
-                    text += f" One of {', '.join(form.choices)}."
-                options[name] = Option(annotation, text, form)
+    for name, field in table.__annotations__.items():
+        annotation, form, text = get_args(field)
+        if form.choices:
+            text += f" One of {', '.join(form.choices)}."
+        options[name] = Option(annotation, text, form)
     return options
