@@ -3,7 +3,7 @@ import tomllib
 
 import pytest
 import yaml
-from project import ROOT, TINY, Project, planned
+from project import ROOT, TINY, Project, make, planned
 
 from fairpagerank import InputError
 from fairpagerank.datasets import synthetic_log
@@ -56,11 +56,14 @@ def test_a_mistake_names_its_key(config, text, message):
         datasets.given_files("example")
 
 
-def test_a_mistake_ends_snakemake_with_the_message_alone(tmp_path):
+def test_make_shows_a_mistake_s_message_alone(tmp_path):
     project = Project.create(tmp_path, TINY)
-    output = project.snakemake("--config", "dampng=0.8", fails=True)
-    assert output.splitlines()[-1].startswith("Error: In the config, dampng")
     assert "good condition" in project.snakemake("--lint")
+    # One is found as the Snakefile is read, and one as a rule works out its inputs.
+    for key, value in (("datasets.example.graph", "gone.csv"), ("dampng", 0.8)):
+        project.configure({key: value})
+        output = project.run(*make("study", "STUDY=small"), fails=True)
+        assert output.startswith("Error: In the config, " + key) and output.count("\n") == 2
 
 
 @pytest.mark.parametrize(

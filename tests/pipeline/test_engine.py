@@ -6,6 +6,7 @@ import shlex
 import shutil
 import subprocess
 import sys
+import textwrap
 from contextlib import suppress
 
 import pytest
@@ -114,3 +115,11 @@ def test_a_terminal_gets_one_bar(project):
     os.close(ours)
     assert "━" in shown.decode() and shown.count(b"\n") < 15
     assert shown.endswith(b"The report is results/small/report.html\r\n")
+
+
+def test_a_workflow_that_imports_ours_can_catch_a_mistake(project, tmp_path):
+    importer = Project(tmp_path / "importer")
+    importer.folder.mkdir()
+    lines = textwrap.indent(MODULE.replace("karate", "krate"), "    ")
+    importer.append("Snakefile", f"try:{lines}except ValueError as error:\n    print('No:', error)")
+    assert "No: In the config, studies.mine.datasets" in importer.snakemake("-n")

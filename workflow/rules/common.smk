@@ -10,14 +10,14 @@ sys.path.insert(0, SOURCE)
 
 from fairpagerank.pipeline import resources as needs
 from fairpagerank.pipeline.code import code_of, digest_of
-from fairpagerank.pipeline.config import checked, plainly
+from fairpagerank.pipeline.config import checked
 from fairpagerank.pipeline.datasets import Datasets, checksums
 from fairpagerank.pipeline.guard import Guard
 from fairpagerank.pipeline.study import TABLES, Run, Study
 from fairpagerank.datasets.catalog import DATASETS, FILES
 from fairpagerank.methods import METHODS
 
-config = plainly(checked)(config, ROOT / "workflow/schemas/config.schema.yaml")
+config = checked(config, ROOT / "workflow/schemas/config.schema.yaml")
 datasets = Datasets(config)
 studies = {name: Study(name, config, datasets, ROOT) for name in config["studies"]}
 guard = Guard(workflow)
@@ -65,7 +65,6 @@ def dataset_of(wildcards):
     return datasets.by_slug[wildcards.dataset]
 
 
-@plainly
 def given_files(wildcards):
     return by_content(datasets.given_files(dataset_of(wildcards)))
 
@@ -79,7 +78,6 @@ def reading_options(wildcards):
     return datasets.reading_options(name) | {"needs_groups": datasets.needs_groups(name)}
 
 
-@plainly
 def source_files(wildcards):
     if DATASETS[wildcards.dataset].generator:
         return "results/_jobs/synthesize/{dataset}.zip"
@@ -109,7 +107,6 @@ def group_for(wildcards):
 # Of a run.
 
 
-@plainly
 def problem_of(wildcards):
     """The dataset, method, bounds and target that the wildcards spell, and the damping."""
     return studies[wildcards.study].problem(Run.of(wildcards))
@@ -130,31 +127,26 @@ def paths(study, rule, runs):
     return [f"results/_jobs/{rule}/{study.name}/{run}.parquet" for run in runs]
 
 
-@plainly
 def table_rows(wildcards):
     study = studies[wildcards.study]
     return paths(study, TABLES[wildcards.table], study.rows(wildcards.table))
 
 
-@plainly
 def drawn_results(wildcards):
     study = studies[wildcards.study]
     runs = study.drawn_runs
     return [*paths(study, "graphs", [runs[0].dataset]), *paths(study, "solve", runs)]
 
 
-@plainly
 def pictures(wildcards):
     kinds = ["drawings"] * bool(studies[wildcards.study].drawn_runs) + ["figures"]
     return [f"results/_jobs/{kind}/{wildcards.study}.zip" for kind in kinds]
 
 
-@plainly
 def published_values(wildcards):
     return by_content(studies[wildcards.study].published)
 
 
-@plainly
 def about_study(wildcards):
     """Its datasets' labels, and the checksums of the paper's values."""
     return studies[wildcards.study].about

@@ -4,11 +4,9 @@ import difflib
 import json
 import os
 import pkgutil
-import sys
-from collections.abc import Callable, Collection, Iterable
-from functools import wraps
+from collections.abc import Collection, Iterable
 from pathlib import Path
-from typing import Any, ParamSpec, TypeVar
+from typing import Any
 
 import jsonschema
 import yaml
@@ -19,12 +17,10 @@ from fairpagerank.methods.options import Stopping
 from fairpagerank.model.options import Goal
 from fairpagerank.pipeline import stages
 from fairpagerank.read.options import Reading
-from fairpagerank.support.messages import InputError, through
+from fairpagerank.support.messages import InputError
 from fairpagerank.support.options import Option, options_in
 
 Config = dict[str, Any]
-_P = ParamSpec("_P")
-_T = TypeVar("_T")
 # The keys of a goal that a dataset sets. A study sweeps over the target and the bounds.
 DATASET_GOAL = {
     name: each
@@ -49,21 +45,6 @@ def checked(raw: dict[str, Any], schema_file: Path) -> dict[str, Any]:
     config["mirror"] = os.environ.get("MIRROR") or config["mirror"]
     _check_names(config)
     return config
-
-
-def plainly(function: Callable[_P, _T]) -> Callable[_P, _T]:
-    """Bad input ends the run with its message alone, which Snakemake would bury."""
-
-    @wraps(function)
-    def wrapped(*arguments: _P.args, **keywords: _P.kwargs) -> _T:
-        try:
-            with through("config"):
-                return function(*arguments, **keywords)
-        except InputError as error:
-            print(f"Error: {error}", file=sys.stderr, flush=True)
-            os._exit(2)  # Snakemake catches even SystemExit, and no job is running yet
-
-    return wrapped
 
 
 def _with_options(schema: dict[str, Any]) -> dict[str, Any]:

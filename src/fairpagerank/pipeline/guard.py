@@ -15,7 +15,6 @@ from typing import TYPE_CHECKING, Any
 
 import filelock
 
-from fairpagerank.pipeline.config import plainly
 from fairpagerank.pipeline.run import LAST_WORDS, recipe_of
 from fairpagerank.pipeline.task import RECORD_FILE
 from fairpagerank.support.checksums import download_sha256
@@ -60,7 +59,6 @@ class Guard:
         more = "\n\n… and more." * (len(lines) > _FAILURES_SHOWN)
         return "\n".join(lines[:_FAILURES_SHOWN]) + more
 
-    @plainly
     def _check(self, rule: "Rule", wildcards: "Wildcards") -> list[str]:
         """An input function that adds no input."""
         if self._workflow.executor_plugin is None:  # as for --report: nothing will run

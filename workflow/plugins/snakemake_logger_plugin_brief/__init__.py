@@ -1,6 +1,7 @@
 """`--logger brief`, which `make` uses: one progress bar on a terminal, or else ten lines."""
 
 import logging
+import re
 import sys
 import time
 from datetime import timedelta
@@ -14,6 +15,8 @@ _LINES = 10
 # The Snakefile's `onerror` names each failed job with its cause, in place of these reports.
 _OF_ONE_JOB = ("Error in rule", "RuleException")
 _LAST_OF_A_FAILURE = "Exiting because a job execution failed"
+# Snakemake surrounds our message about a user's mistake with file names and a traceback.
+_MISTAKE = re.compile(r"\bInputError(?: in file .*)?:\s(.*)")
 
 
 class LogHandler(LogHandlerBase):
@@ -30,7 +33,9 @@ class LogHandler(LogHandlerBase):
 
     def emit(self, record: logging.LogRecord) -> None:
         event, message = getattr(record, "event", None), record.getMessage()
-        if self.common_settings.dryrun:
+        if event == LogEvent.ERROR and (mistake := _MISTAKE.search(message)):
+            self._print(f"Error: {mistake[1]}")
+        elif self.common_settings.dryrun:
             if event == LogEvent.RUN_INFO or record.levelno >= logging.WARNING:
                 self._print(message)
         elif event == LogEvent.RUN_INFO:
