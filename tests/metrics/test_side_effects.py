@@ -26,8 +26,9 @@ def test_each_figure_equals_its_definition_on_dense_rows(seed, method, chunk):
     new = dense_rows(graph, solution.weights, solution.spread)
     before, after = (dense_pagerank(rows, np.ones(10), problem.damping) for rows in (old, new))
     with mock.patch.object(effects, "_CHUNK", chunk):
-        found = effects.side_effects(graph, solution, before, after)
-        counts = effects.edge_counts(graph, solution)
+        found = effects.SideEffects(graph, solution, before, after).summary()
+    counts = found.pop("edges_changed"), found.pop("edges_zeroed")
+    del found["largest_rise_node"], found["largest_fall_node"]
     assert found == pytest.approx(
         {
             "divergence": None if "lfpr" in method else after @ rel_entr(new, old).sum(axis=1),

@@ -51,7 +51,7 @@ class Result(Findings):
     @property
     def divergence(self) -> float | None:
         """How far a walker's next step is from the old one, on average. None with added edges."""
-        return self._change.divergence
+        return self._change.effects.divergence
 
     @property
     def divergence_bound(self) -> float | None:
@@ -61,22 +61,22 @@ class Result(Findings):
     @property
     def rerouted(self) -> float:
         """The part of all steps that go elsewhere."""
-        return self._change.rerouted
+        return self._change.effects.rerouted
 
     @property
     def largest_rise(self) -> float | None:
         """The largest factor by which a node's score rose, of those that had a score."""
-        return self._change.rise.factor
+        return self._change.effects.rise.factor
 
     @property
     def largest_fall(self) -> float | None:
         """The largest factor by which a node's score fell. None if one fell to 0."""
-        return self._change.fall.factor
+        return self._change.effects.fall.factor
 
     @property
     def score_moved(self) -> float:
         """The part of all PageRank that changed hands."""
-        return self._change.score_moved
+        return self._change.effects.score_moved
 
     @property
     def binds(self) -> dict[Hashable, str]:

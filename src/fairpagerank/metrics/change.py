@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 import scipy.sparse as sp
 
-from fairpagerank.kernels.threads import serial_blas
 from fairpagerank.methods import METHODS
-from fairpagerank.metrics import side_effects as effects
 from fairpagerank.metrics.boosts import centred, check_has_boosts
+from fairpagerank.metrics.comparable import comparable_scores
 from fairpagerank.metrics.gains import Gains, gains_within
+from fairpagerank.metrics.side_effects import SideEffects
 from fairpagerank.metrics.standing import Standing, whole
 from fairpagerank.metrics.top import rank_of
 from fairpagerank.metrics.verdict import Verdict
@@ -21,12 +21,9 @@ from fairpagerank.model.problem import RELATIVE_TOLERANCE, TOLERANCE, Problem
 from fairpagerank.model.solution import Solution, Stop
 from fairpagerank.solver.certificate.frank_wolfe import loss_bound
 from fairpagerank.solver.pagerank.scores import original_scores, scores_of
-from fairpagerank.solver.pagerank.walk import CONVERGED, Walk
+from fairpagerank.solver.pagerank.walk import CONVERGED
 from fairpagerank.support.limits import MAX_ADDED_EDGES, check_limit
 from fairpagerank.support.messages import option
-
-_SMALL_SCORE = 1e-6
-_NO_MOVE = effects.Extreme(1.0, None)
 
 
 @dataclass(frozen=True, eq=False)
@@ -91,52 +88,18 @@ class Change:
     @cached_property
     def compared(self) -> tuple[Floats, Floats]:
         """Each node's score before and after, exact enough to divide one by the other."""
-        problem, both = self.standing.problem, (self.standing.scores, self.scores)
-        if min(scores.min() for scores in both) < _SMALL_SCORE and np.ptp(problem.restarts) > 0:
-            # Far from where walks restart, a usual solve's error may be all that a node has.
-            # From a cold start, a node that walks cannot reach also scores exactly 0.
-            before, after = (
-                _fine_scores(problem, each)
-                for each in (problem.graph.weights, self.solution.weights)
-            )
-            both = before, (after if self.solution.spread is None else self.scores)
-        return both[0][:, 0], both[1][:, 0]
+        standing = self.standing
+        return comparable_scores(standing.problem, self.solution, standing.scores, self.scores)
 
     @cached_property
-    def divergence(self) -> float | None:
-        return effects.divergence(self.posed.graph, self.solution, self.scores[:, 0])
-
-    @cached_property
-    def rerouted(self) -> float:
-        return effects.rerouted(self.posed.graph, self.solution, self.scores[:, 0])
-
-    @cached_property
-    def rise(self) -> effects.Extreme:
-        return effects.largest_rise(*self.compared) if self.is_a_change else _NO_MOVE
-
-    @cached_property
-    def fall(self) -> effects.Extreme:
-        return effects.largest_fall(*self.compared) if self.is_a_change else _NO_MOVE
+    def effects(self) -> SideEffects:
+        return SideEffects(self.posed.graph, self.solution, *self.compared)
 
     def ranks(self, node: int) -> list[int]:
         """Before and after. Nodes with a group and nodes without one are ranked apart."""
         is_grouped = self.posed.graph.is_grouped
         peers = is_grouped == is_grouped[node]
         return [rank_of(scores[node], scores[peers]) for scores in self.compared]
-
-    @property
-    def score_moved(self) -> float:
-        return effects.score_moved(*self.compared) if self.is_a_change else 0.0
-
-    @property
-    def is_a_change(self) -> bool:
-        """If not, the scores before and after differ by the errors of their solves alone."""
-        return self.edge_counts[0] > 0 or self.solution.spread is not None
-
-    @cached_property
-    def edge_counts(self) -> tuple[int, int]:
-        """How many changed, and how many fell to zero."""
-        return effects.edge_counts(self.posed.graph, self.solution)
 
     @cached_property
     def binds(self) -> list[str | None]:
@@ -169,7 +132,7 @@ class Change:
         return centred(self.solution.log_boosts)
 
     def summary(self, with_ranges: bool) -> dict[str, Any]:
-        standing, nodes = self.standing, self.posed.graph.nodes
+        standing = self.standing
         columns: dict[str, Any] = {"share_after": self.shares}
         if standing.has_limits:
             columns["binds"] = self.binds
@@ -189,16 +152,8 @@ class Change:
             "loss_bound": self.loss_bound,
             "delta_p": self.delta_p,
             "stop": str(self.solution.stop),
-            "edges_changed": self.edge_counts[0],
-            "edges_zeroed": self.edge_counts[1],
-            "divergence": self.divergence,
+            **self.effects.summary(),
             "divergence_bound": self.solution.divergence_bound,
-            "rerouted": self.rerouted,
-            "largest_rise": self.rise.factor,
-            "largest_rise_node": None if self.rise.node is None else str(nodes[self.rise.node]),
-            "largest_fall": self.fall.factor,
-            "largest_fall_node": None if self.fall.node is None else str(nodes[self.fall.node]),
-            "score_moved": self.score_moved,
             "lifted": lifted,
         }
 
@@ -221,9 +176,3 @@ class Change:
         both = sp.csr_array((values, ends), shape=added.shape)
         after = sp.csr_array((both.data.real.copy(), both.indices, both.indptr), both.shape)
         return after, both.data.imag
-
-
-@serial_blas()
-def _fine_scores(problem: Problem, weights: Floats) -> Floats:
-    """As exact as a fixed number of sweeps makes them: rounding may forbid the error asked for."""
-    return Walk(problem).scores(weights, 1e-12, 20 + int(35 / (1 - problem.damping)))

@@ -1,8 +1,10 @@
 """What a change does to walkers and to single nodes. Scores are one a node, and sum to 1."""
 
 from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
 from itertools import pairwise
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -20,17 +22,62 @@ class Extreme(NamedTuple):
     node: int | None  # its position; None if no score moved that way
 
 
-def side_effects(
-    graph: Graph, solution: Solution, before: Floats, after: Floats
-) -> dict[str, float | None]:
-    """All five figures, under the names that outputs give them."""
-    return {
-        "divergence": divergence(graph, solution, after),
-        "rerouted": rerouted(graph, solution, after),
-        "largest_rise": largest_rise(before, after).factor,
-        "largest_fall": largest_fall(before, after).factor,
-        "score_moved": score_moved(before, after),
-    }
+_NO_MOVE = Extreme(1.0, None)
+
+
+@dataclass(frozen=True, eq=False)
+class SideEffects:
+    """The figures that every front end reports. It needs no solver, and so is quick to import."""
+
+    graph: Graph
+    solution: Solution
+    before: Floats  # both from `comparable_scores`
+    after: Floats
+
+    @cached_property
+    def edge_counts(self) -> tuple[int, int]:
+        """How many changed, and how many fell to zero."""
+        return edge_counts(self.graph, self.solution)
+
+    @property
+    def is_a_change(self) -> bool:
+        """If not, the scores before and after differ by the errors of their solves alone."""
+        return self.edge_counts[0] > 0 or self.solution.spread is not None
+
+    @cached_property
+    def divergence(self) -> float | None:
+        return divergence(self.graph, self.solution, self.after)
+
+    @cached_property
+    def rerouted(self) -> float:
+        return rerouted(self.graph, self.solution, self.after)
+
+    @cached_property
+    def rise(self) -> Extreme:
+        return largest_rise(self.before, self.after) if self.is_a_change else _NO_MOVE
+
+    @cached_property
+    def fall(self) -> Extreme:
+        return largest_fall(self.before, self.after) if self.is_a_change else _NO_MOVE
+
+    @property
+    def score_moved(self) -> float:
+        return score_moved(self.before, self.after) if self.is_a_change else 0.0
+
+    def summary(self) -> dict[str, Any]:
+        """Under the names that outputs give them."""
+        nodes, rise, fall = self.graph.nodes, self.rise, self.fall
+        return {
+            "edges_changed": self.edge_counts[0],
+            "edges_zeroed": self.edge_counts[1],
+            "divergence": self.divergence,
+            "rerouted": self.rerouted,
+            "largest_rise": rise.factor,
+            "largest_rise_node": None if rise.node is None else str(nodes[rise.node]),
+            "largest_fall": fall.factor,
+            "largest_fall_node": None if fall.node is None else str(nodes[fall.node]),
+            "score_moved": self.score_moved,
+        }
 
 
 def divergence(graph: Graph, solution: Solution, after: Floats) -> float | None:
@@ -70,7 +117,7 @@ def largest_rise(before: Floats, after: Floats) -> Extreme:
     """Nodes that scored 0 before are left out."""
     factors = score_factors(before, after)
     node = int(np.nanargmax(factors))
-    return Extreme(float(factors[node]), node) if factors[node] > 1 else Extreme(1.0, None)
+    return Extreme(float(factors[node]), node) if factors[node] > 1 else _NO_MOVE
 
 
 def largest_fall(before: Floats, after: Floats) -> Extreme:
@@ -79,7 +126,7 @@ def largest_fall(before: Floats, after: Floats) -> Extreme:
     node = int(np.nanargmin(factors))
     if factors[node] == 0:
         return Extreme(None, int(np.argmax(before * (factors == 0))))
-    return Extreme(float(1 / factors[node]), node) if factors[node] < 1 else Extreme(1.0, None)
+    return Extreme(float(1 / factors[node]), node) if factors[node] < 1 else _NO_MOVE
 
 
 def score_moved(before: Floats, after: Floats) -> float:

@@ -1,7 +1,7 @@
 """A result's row in `metrics.parquet`."""
 
 from fairpagerank.metrics.order import rho_edges, rho_nodes
-from fairpagerank.metrics.side_effects import side_effects
+from fairpagerank.metrics.side_effects import SideEffects
 from fairpagerank.metrics.top import top_places
 from fairpagerank.pipeline.columns import SCHEMAS
 from fairpagerank.pipeline.stored import read_result
@@ -17,7 +17,7 @@ def run(task: Task, result: str, top: int | None) -> None:
         "rho_nodes": rho_nodes(graph.layers[0], *scores),
         "rho_edges": rho_edges(graph, solution),
         "result": result,
-        **side_effects(graph, solution, *scores),
+        **SideEffects(graph, solution, *scores).summary(),
     }
     if top:
         places = (top_places(graph.layers[0], each, top).tolist() for each in scores)

@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from fairpagerank.methods.method import Method
+from fairpagerank.metrics.comparable import comparable_scores
 from fairpagerank.model.features import Feature
 from fairpagerank.pipeline.posing import posed_run
 from fairpagerank.pipeline.stored import store_result
@@ -42,4 +43,5 @@ def run(
         )
     if Feature.BOUNDS in plain.features:  # boosts alone would not give these weights
         solution = replace(solution, log_boosts=None)
-    store_result(task, plain.graph, solution, (original_scores(plain)[:, 0], scores[:, 0]), row)
+    compared = comparable_scores(plain, solution, original_scores(plain), scores)
+    store_result(task, plain.graph, solution, compared, row)

@@ -46,7 +46,7 @@ def change_digest(change: Change) -> Digest:
     ]
     if binding := goal_words.binding_text(change):
         lead.append(Fact("Limits", binding))
-    lead += _effects(change) if change.is_a_change else [Fact("Edges", "None changed.")]
+    lead += _effects(change) if change.effects.is_a_change else [Fact("Edges", "None changed.")]
     if caution := caution_text(change):
         lead.append(Fact("Caution", caution))
     return Digest(lead, _figures(change))
@@ -56,7 +56,7 @@ def caution_text(change: Change) -> str | None:
     """Least change is the default, so whoever did not choose it is told of its side effects."""
     if change.method != "least-change":
         return None
-    deleted, rise = change.edge_counts[1], change.rise.factor or 1
+    deleted, rise = change.effects.edge_counts[1], change.effects.rise.factor or 1
     harms = [f"deleted {counted(deleted, 'edge')}"] * (deleted > 0)
     harms += [f"multiplied a score by {factor_text(rise)}"] * (rise > _ALARMING_RISE)
     if not harms:
@@ -68,13 +68,16 @@ def caution_text(change: Change) -> str | None:
 
 
 def _effects(change: Change) -> list[Fact]:
-    changed, deleted = change.edge_counts
+    changed, deleted = change.effects.edge_counts
     added = "" if change.solution.spread is None else " New edges are added."
     facts = [
-        Fact("Steps", f"{percent(change.rerouted)} of all steps go elsewhere."),
+        Fact("Steps", f"{percent(change.effects.rerouted)} of all steps go elsewhere."),
         Fact("Edges", f"{changed:,} changed, {deleted:,} deleted (fell to zero).{added}"),
     ]
-    for label, sign, (factor, node) in (("rise", "×", change.rise), ("fall", "÷", change.fall)):
+    for label, sign, (factor, node) in (
+        ("rise", "×", change.effects.rise),
+        ("fall", "÷", change.effects.fall),
+    ):
         if node is not None:
             before, after = change.ranks(node)
             moved = "to 0" if factor is None else f"{sign}{factor_text(factor)}"
@@ -104,8 +107,8 @@ def _figures(change: Change) -> list[Fact]:
     if change.is_adapted:
         facts.append(Fact("", "This is the adapted loss, whose bound may not be reachable."))
     size = f"Δ_P = {change.delta_p:.4g}"
-    if change.divergence is not None:
-        size += f"; divergence {change.divergence:.4g}"
+    if change.effects.divergence is not None:
+        size += f"; divergence {change.effects.divergence:.4g}"
     if solution.divergence_bound is not None:
         size += f" (proven bound {solution.divergence_bound:.4g})"
     stop = f"{METHODS[change.method].label}: {solution.stop.explanation}"

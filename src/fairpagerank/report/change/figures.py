@@ -75,7 +75,7 @@ def score_figure(change: Change) -> Figure:
         _grid(axes, before[is_scored], after[is_scored], low, high)
     for shift, dashes in ((0, "-"), (1, ":"), (-1, ":")):
         axes.plot([low, high], [low + shift, high + shift], dashes, color="#777777", linewidth=0.6)
-    for node, upward in ((change.rise.node, 1), (change.fall.node, -1)):
+    for node, upward in ((change.effects.rise.node, 1), (change.effects.fall.node, -1)):
         if node is not None:
             name, place = str(change.posed.graph.nodes[node]), (before[node], after[node])
             _ring(axes, name, place, upward, across=(before[node] - low) / (high - low))

@@ -66,7 +66,7 @@ def change_page(change: Change, files: Files) -> str:
         caution=caution_text(change),
         figures={name: style.rendered(figure, "svg") for name, figure in figures.items()},
         gains=sheets.gains_sheet(change),
-        nodes=sheets.node_sheets(change) if change.is_a_change else {},
+        nodes=sheets.node_sheets(change) if change.effects.is_a_change else {},
         edges=sheets.edge_sheet(change),
         boosts=sheets.boost_sheets(change) if has_boosts else {},
         order=sheets.order_sheet(change),
