@@ -86,6 +86,15 @@ def test_a_method_that_cannot_take_a_goal_names_those_that_can(config, entry, me
         problems(planned(config)[0]["example"])
 
 
+@pytest.mark.parametrize(
+    "target", [{"a>=b": 0.3}, "age>=65=0.3", {"team": [0.3, 0.7]}, {"a": [0.3, 0.3]}]
+)
+def test_an_exact_target_that_looks_like_a_floor_is_taken(config, target):
+    config["datasets"]["example"]["targets"] = [target]
+    config["studies"]["example"]["methods"] = ["fairwalk"]
+    assert [each["target"] for each in problems(planned(config)[0]["example"])] == [target]
+
+
 def test_every_reading_option_is_a_key(config):
     config["datasets"]["example"] |= {"wrong": 1, "zzz": 1}
     with pytest.raises(InputError) as raised:

@@ -7,9 +7,10 @@ from typing import Any, cast
 
 from fairpagerank.datasets.catalog import DATASETS, FILES
 from fairpagerank.model.features import Feature
+from fairpagerank.model.statements import statements_in
 from fairpagerank.pipeline.config import DATASET_GOAL, Config, mistake
 from fairpagerank.pipeline.slugs import slugs
-from fairpagerank.pipeline.targets import target_text
+from fairpagerank.pipeline.targets import has_floor_or_cap, target_text
 from fairpagerank.read.options import Reading, layer_names, splits_overlap
 from fairpagerank.read.paths import file_behind, input_files, is_path
 from fairpagerank.support.checksums import file_sha256
@@ -61,7 +62,7 @@ class Datasets:
             return self._mind_zip() if name == "mind" else []
         entry = self.entry(name)
         for key in _FILE_KEYS:
-            is_stated = key == "node_targets" and "=" in str(entry.get(key))
+            is_stated = key == "node_targets" and statements_in(entry.get(key)) is not None
             if is_path(entry.get(key)) and not (is_stated or file_behind(entry[key]).is_file()):
                 raise mistake(("datasets", name, key), f"there is no file {entry[key]}.")
         return list(input_files(entry).values())
@@ -90,14 +91,13 @@ class Datasets:
         """What its entry asks of a method, as far as that shows before its files are read."""
         entry = self.entry(name)
         reading = cast(Reading, entry)
-        stated = "".join(
-            map(target_text, [*self.targets(name).values(), entry.get("node_targets")])
-        )
+        targets = [*self.targets(name).values(), entry.get("node_targets")]
+        has_limits = any(has_floor_or_cap(each, layer_names(reading)) for each in targets)
         asked = {
             Feature.BOUNDS: entry.get("node_bounds") or entry.get("freeze"),
             Feature.LAYERS: len(layer_names(reading)) > 1,
             Feature.NODE_TARGETS: entry.get("node_targets"),
-            Feature.RANGES: "at_least" in entry or ">=" in stated or "<=" in stated,
+            Feature.RANGES: "at_least" in entry or has_limits,
             Feature.MAX_SCORE: "max_score" in entry,
             Feature.FREE_NODES: entry.get("ungrouped") == "free" or entry.get("bipartite"),
             Feature.OVERLAP: splits_overlap(reading),
