@@ -1,3 +1,4 @@
+import ast
 import compileall
 import os
 import shutil
@@ -8,6 +9,7 @@ from graphlib import TopologicalSorter
 import pytest
 from project import ROOT
 
+from fairpagerank.methods import METHODS
 from fairpagerank.pipeline.code import dependencies
 
 PACKAGE = ROOT / "src" / "fairpagerank"
@@ -48,3 +50,39 @@ def test_the_package_runs_from_bytecode_alone(tmp_path):
     environment = os.environ | {"PYTHONPATH": str(tmp_path)}
     score = subprocess.check_output([sys.executable, "-c", script], env=environment)
     assert float(score) == pytest.approx(0.85 * 0.7 + 0.15 * 0.5)
+
+
+def test_methods_import_one_another_only_as_the_manual_says():
+    files = {each.module: PACKAGE / f"methods/{each.module}.py" for each in METHODS.values()}
+    imports = {
+        (name, other)
+        for name, file in files.items()
+        for other in files
+        if files[other] in reached_from(file)
+    }
+    assert imports == {
+        ("boost", "least_change"),
+        ("boost", "gradient_descent"),
+        ("least_change", "gradient_descent"),
+    }
+
+
+@pytest.mark.parametrize(
+    ("roots", "spared"),
+    [
+        (["pipeline.stages.metrics"], {"numba", "scipy", "pandas"}),
+        (["pipeline.stages.solve", "methods.boost"], {"scipy.optimize", "pandas", "matplotlib"}),
+    ],
+)
+def test_a_job_s_digest_covers_the_code_that_python_loads(roots, spared):
+    roots = [f"fairpagerank.{each}" for each in roots]
+    script = f"import sys, {', '.join(roots)}; print(*sys.modules)"
+    loaded = subprocess.check_output([sys.executable, "-c", script], text=True).split()
+    assert not spared & {*loaded}
+    left_out = {name.replace(".", "/") for name in loaded if name.startswith("fairpagerank.")} - {
+        file.removesuffix(".py").removesuffix("/__init__") for file in dependencies(roots)[0]
+    }
+    # A job gets the package's version, and its own row of the table of methods, in other ways.
+    for name in left_out - {"fairpagerank/methods", "fairpagerank/support/version"}:
+        [docstring] = ast.parse((PACKAGE.parent / name / "__init__.py").read_bytes()).body
+        assert isinstance(docstring, ast.Expr), name

@@ -17,12 +17,7 @@ FIRST, CASES = int(os.environ.get("FIRST_CASE", 0)), int(os.environ.get("CASES",
 # Each method takes every so-manyth case, by a step that shares no factor with the count of shapes.
 STEPS = {"least-change": 1, "boost": 1, "least-change-adapted": 7, "fairgd": 11}
 SETTINGS = {"fairgd": {"max_iterations": 20}}
-RUNS = [
-    (name, seed)
-    for name, step in STEPS.items()
-    if name in METHODS
-    for seed in range(FIRST, FIRST + CASES, step)
-]
+RUNS = [(name, seed) for name, step in STEPS.items() for seed in range(FIRST, FIRST + CASES, step)]
 
 
 @pytest.mark.filterwarnings("error::RuntimeWarning")

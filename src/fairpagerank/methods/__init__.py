@@ -1,6 +1,7 @@
 """The table of methods. Each is a module here with `solve(problem, **settings) -> Solution`.
 
-Modules load on first use: `--help` stays quick, and a job depends on its own method alone.
+Modules load on first use. So `--help` stays quick, and a pipeline job depends only on its own
+method's module and on what that imports, which may be another method.
 """
 
 from fairpagerank.methods.method import Method
