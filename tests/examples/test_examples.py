@@ -77,4 +77,6 @@ def test_the_site_s_links_give_what_their_page_says(samples, tmp_path):
     site.draw(table, tmp_path / "picture.png")
     assert table.method.tolist() == ["nothing", "boost", "least-change", "group-boost"]
     assert table["clicks lost"].tolist() == pytest.approx([0, 0, 0.047, 0], abs=0.003)
-    assert table.MRR.tolist() == pytest.approx([0.295] * 4, abs=0.01)
+    assert table.MRR.tolist() == pytest.approx([0.301, 0.296, 0.299, 0.296], abs=6e-4)
+    nothing, boost, least_change, group_boost = table.MRR
+    assert nothing > least_change > max(boost, group_boost)
