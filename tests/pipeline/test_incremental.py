@@ -180,6 +180,11 @@ def test_a_truncated_file_is_made_again_but_not_by_a_dry_run(project, name):
     assert project.results() == before and read_stored(damaged)
 
 
+def test_finished_results_do_not_hide_a_mistake(project):
+    (project.folder / "data/example/edges.csv").unlink()
+    assert "there is no file data/example/edges.csv" in project.snakemake("small", fails=True)
+
+
 def test_a_deleted_result_is_made_again(project):
     (project.folder / "results" / SOLVED).unlink()
     assert project.jobs() == Counter(runs(["example"], ["fairwalk"]) + PAGES)

@@ -53,9 +53,9 @@ def test_the_plot_of_scores_counts_every_node_and_stays_small():
     before = random.lognormal(-15, 1, 2 * 10**6)
     both = before, before * random.lognormal(0, 0.3, len(before))
     graph = SimpleNamespace(nodes=np.arange(len(before)))
-    extremes = {"rise": largest_rise(*both), "fall": largest_fall(*both)}
+    effects = SimpleNamespace(rise=largest_rise(*both), fall=largest_fall(*both))
     figure = score_figure(
-        SimpleNamespace(compared=both, posed=SimpleNamespace(graph=graph), **extremes)
+        SimpleNamespace(compared=both, posed=SimpleNamespace(graph=graph), effects=effects)
     )
     [image] = figure.axes[0].images
     ends = np.reshape(image.get_extent(), (2, 2))
