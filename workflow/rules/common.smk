@@ -12,7 +12,7 @@ from fairpagerank.pipeline import resources as needs
 from fairpagerank.pipeline.code import code_of, digest_of
 from fairpagerank.pipeline.config import checked
 from fairpagerank.pipeline.datasets import Datasets, checksums
-from fairpagerank.pipeline.guard import Guard
+from fairpagerank.pipeline.guard import Guard, strict
 from fairpagerank.pipeline.study import TABLES, Run, Study
 from fairpagerank.datasets.catalog import DATASETS, FILES
 from fairpagerank.methods import METHODS
@@ -65,6 +65,7 @@ def dataset_of(wildcards):
     return datasets.by_slug[wildcards.dataset]
 
 
+@strict
 def given_files(wildcards):
     return by_content(datasets.given_files(dataset_of(wildcards)))
 
@@ -78,9 +79,10 @@ def reading_options(wildcards):
     return datasets.reading_options(name) | {"needs_groups": datasets.needs_groups(name)}
 
 
+@strict
 def source_files(wildcards):
     if DATASETS[wildcards.dataset].generator:
-        return "results/_jobs/synthesize/{dataset}.zip"
+        return ["results/_jobs/synthesize/{dataset}.zip"]
     return expand("results/_jobs/download/{file}", file=datasets.downloads(wildcards.dataset))
 
 
@@ -127,22 +129,26 @@ def paths(study, rule, runs):
     return [f"results/_jobs/{rule}/{study.name}/{run}.parquet" for run in runs]
 
 
+@strict
 def table_rows(wildcards):
     study = studies[wildcards.study]
     return paths(study, TABLES[wildcards.table], study.rows(wildcards.table))
 
 
+@strict
 def drawn_results(wildcards):
     study = studies[wildcards.study]
     runs = study.drawn_runs
     return [*paths(study, "graphs", [runs[0].dataset]), *paths(study, "solve", runs)]
 
 
+@strict
 def pictures(wildcards):
     kinds = ["drawings"] * bool(studies[wildcards.study].drawn_runs) + ["figures"]
     return [f"results/_jobs/{kind}/{wildcards.study}.zip" for kind in kinds]
 
 
+@strict
 def published_values(wildcards):
     return by_content(studies[wildcards.study].published)
 

@@ -8,8 +8,10 @@ compares that, and has Snakemake treat a job that fails the test as if `--forcer
 import json
 import sys
 import zipfile
+from collections.abc import Callable, Iterable
 from functools import partial
 from inspect import signature
+from itertools import chain
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -32,6 +34,18 @@ _FAILURES_SHOWN = 10
 _DEFAULT_RATE = 100
 
 
+InputFunction = Callable[["Wildcards"], Iterable[str]]
+
+
+def strict(inputs: InputFunction) -> InputFunction:
+    """An input function whose errors always stop the run.
+
+    Snakemake ignores an error in calling one if the job's output exists, and would go on with that
+    stale output. So the call is put off until Snakemake iterates over the result.
+    """
+    return lambda wildcards: chain.from_iterable(map(inputs, [wildcards]))
+
+
 class Guard:
     def __init__(self, workflow: "Workflow") -> None:
         self._workflow = workflow
@@ -43,7 +57,7 @@ class Guard:
         """Check each job of the rules defined since, as Snakemake works out its inputs."""
         for rule in set(self._workflow.rules) - self._earlier_rules:
             if rule.output and self._workflow.is_main_process:
-                rule.set_input(partial(self._check, rule))
+                rule.set_input(strict(partial(self._check, rule)))
 
     def failures(self) -> str:
         """The jobs that failed in this run, each with its log and that log's last words."""
