@@ -1,4 +1,4 @@
-"""What the four baselines share: each node's out-weight, split by the target's group."""
+"""What the four baselines share: each node's out-weight, split by the group that it goes to."""
 
 import numpy as np
 
@@ -7,7 +7,11 @@ from fairpagerank.model.problem import Problem
 
 
 class GroupMass:
-    """Sums one number an edge into a nodes × groups table, for the graph's first layer."""
+    """Sums `amounts`, one an edge, by the edge's source and the group of its target.
+
+    `table` holds the sums, nodes × groups, and `targets` the groups' target shares. The groups are
+    those of the graph's first layer.
+    """
 
     def __init__(self, problem: Problem, amounts: Floats) -> None:
         graph, layer = problem.graph, problem.graph.layers[0]
@@ -18,17 +22,24 @@ class GroupMass:
         self.table = np.bincount(self._cell, amounts, shape[0] * shape[1]).reshape(shape)
 
     def share_out(self, wanted: Floats) -> Floats:
-        """Edge weights that give each cell the mass `wanted`, in proportion to the amounts."""
+        """Weights, one an edge, whose table is `wanted` (nodes × groups) wherever there are edges.
+
+        A node's edges into one group keep the proportions of their amounts.
+        """
         total = self.table.ravel()[self._cell]
         part = np.divide(self._amounts, total, out=np.zeros(len(total)), where=total > 0)
         return part * wanted.ravel()[self._cell]
 
     def targets_where_linked(self) -> Floats:
+        """Nodes × groups: the group's target if the node links to it, and otherwise 0."""
         return np.where(self.table > 0, self.targets, 0.0)
 
 
 def fair_rows(problem: Problem, amounts: Floats) -> Floats:
-    """Each node splits its weight among the groups that it links to, as their targets do."""
+    """Weights, one an edge, that split each row among its groups in proportion to their targets.
+
+    Within a group, the edges keep the proportions of `amounts`, which are also one an edge.
+    """
     mass = GroupMass(problem, amounts)
     wanted = mass.targets_where_linked()
     # A node that links only to groups with a target of 0 keeps its own split.

@@ -8,7 +8,12 @@ from fairpagerank.model.solution import Solution, Stop
 
 
 def solve(problem: Problem, *, walk_length: int = 5, exponent: float = 2.0) -> Solution:
-    """Its authors sample walks; these products give the expectation. A sink ends a walk."""
+    """FairWalk, after multiplying each edge by its target's closeness to other groups.
+
+    Closeness is the part of a walk of `walk_length` steps that is spent outside the node's own
+    group, raised to `exponent`. The authors sample walks, and we compute the expectation. A walk
+    ends at a sink.
+    """
     graph, layer = problem.graph, problem.graph.layers[0]
     transitions = graph.matrix(graph.weights)
     outside = (layer.group_of[:, None] != np.arange(len(layer.groups))).astype(np.float64)

@@ -6,4 +6,5 @@ from fairpagerank.model.solution import Solution, Stop
 
 
 def solve(problem: Problem) -> Solution:
+    """Split each row among the groups that it links to, in proportion to their targets."""
     return Solution(fair_rows(problem, problem.graph.weights), Stop.CLOSED_FORM)

@@ -1,6 +1,7 @@
 """The paper's FairGD and AdaptGD: projected gradient descent with a constant step.
 
-They differ only in the problem's restart vectors.
+Both minimise the loss over the feasible weights, by w ← Project(w − rate · ∇loss), and differ only
+in the problem's restart vectors. They neither minimise the change nor prove a bound.
 """
 
 from collections.abc import Sequence
@@ -18,14 +19,14 @@ from fairpagerank.solver.pagerank.walk import CONVERGED, Walk
 from fairpagerank.support.messages import InputError, progress
 
 LEARNING_RATES = tuple(10.0**power for power in range(-4, 5))
-# The defaults of t1 and t2, and of κ.
+# The defaults of the paper's t1 and t2 (sweeps in a step), and of its κ (the stopping threshold).
 _SWEEPS, _KAPPA = 50, 1e-8
 # A run is given up after this many steps without a new lowest loss.
 _PATIENCE = 10
 # The error of the first step's scores. Later ones may be off by this part of √loss.
 _FIRST_ERROR, _RELATIVE_ERROR = 1e-5, 1e-2
-# Halvings that find where a run crossed its last floor or cap.
-_HALVINGS = 20
+# Bisection steps that find where a run crossed its last floor or cap.
+_BISECTIONS = 20
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,7 +34,7 @@ class _Run:
     solution: Solution
     loss: float
     change: float
-    overshot: bool
+    overshot: bool  # the loss rose at some step, or a step went past a floor or a cap
 
 
 @serial_blas()
@@ -49,9 +50,13 @@ def solve(
 ) -> Solution:
     """Descend at each rate, and keep the lowest final loss; within κ of it, the least change.
 
-    `t1` and `t2` cap the sweeps spent on PageRank and on the gradient in a step. Unless
-    `exhaustive`, hopeless runs end early, and the search ends at the first rate that never
-    overshoots: smaller ones would follow the same path more slowly.
+    A run ends when a step changes the loss by at most `kappa`, or after `max_iterations` steps.
+    `t1` and `t2` limit the sweeps that a step spends on PageRank and on the gradient. Unless
+    `exhaustive`, a run that cannot win ends early, and the `learning_rates` are tried from the
+    largest down to the first that never overshoots: smaller ones would follow it more slowly.
+
+    Returns the best run's weights, one an edge, and its scores, nodes × restarts. They are the
+    original ones if no run lowered the loss.
     """
     if not len(learning_rates) or min(*learning_rates, t1, t2, max_iterations) <= 0:
         raise InputError("Learning rates, t1, t2 and the iteration limit must be above 0.")
@@ -80,11 +85,15 @@ def descended(problem: Problem, rate: float, steps: int) -> Floats:
 
 
 def loss_rewards(problem: Problem, scores: Floats) -> Floats:
-    """Nodes × restarts. With h = rewards + βPh, ∂loss/∂P_ij = Σ_r scores[i, r] · h[j, r]."""
+    """The right-hand side of the loss's adjoint system. Like `scores`, it is nodes × restarts.
+
+    With h = rewards + βPh, the gradient is ∂loss/∂P_ij = Σ_r scores[i, r] · h[j, r].
+    """
     shares = problem.shares(scores)
-    slopes = -2 * problem.damping * problem.scale * problem.residual(shares)
-    # Where the pool is every node, its term is the restart that a sink's mass follows.
-    return problem.rewards(slopes / np.maximum(problem.pool_scores(scores), CONVERGED), shares)
+    derivatives = -2 * problem.damping * problem.scale * problem.residual(shares)
+    # `rewards` includes the derivative of each share's denominator. Even a pool of every node needs
+    # it, since it accounts for the walk restarting at sinks.
+    return problem.rewards(derivatives / np.maximum(problem.pool_scores(scores), CONVERGED), shares)
 
 
 def _descend(
@@ -96,6 +105,7 @@ def _descend(
     max_iterations: int,
     to_beat: float | None,
 ) -> _Run:
+    """One run at one rate. It ends early if it cannot reach the loss `to_beat`."""
     walk, weights = Walk(problem), problem.graph.weights.copy()
     values = np.zeros_like(problem.restarts)
     losses: list[float] = []
@@ -113,7 +123,7 @@ def _descend(
         # Solving for rewards of unit size keeps the last step's values a good start.
         rewards = loss_rewards(problem, scores)
         size = np.abs(rewards).mean() or 1.0
-        # As accurate as the t2 terms of the paper's series are sure to be.
+        # The error bound of the paper's Neumann series, cut off after t2 terms.
         accuracy = problem.damping ** (t2 + 1) / (1 - problem.damping)
         walk.refine_values(weights, rewards / size, values, accuracy, max_sweeps=t2)
         arguments = (zeros(scores.shape[1]), scores, rate * size * values, weights)
@@ -133,10 +143,13 @@ def _descend(
 
 
 def _back_to_the_limits(walk: Walk, weights: Floats) -> Floats:
-    """Past a floor or a cap the loss is flat, and cannot undo a step that went too far."""
+    """Bisect towards the original weights, for as long as the loss stays 0.
+
+    Past a floor or a cap the gradient is 0, so descent cannot undo a step that went too far.
+    """
     problem, original = walk.problem, walk.problem.graph.weights
     short, enough = 0.0, 1.0
-    for _ in range(_HALVINGS):
+    for _ in range(_BISECTIONS):
         middle = (short + enough) / 2
         scores = walk.scores(original + middle * (weights - original))
         short, enough = (
@@ -146,7 +159,7 @@ def _back_to_the_limits(walk: Walk, weights: Floats) -> Floats:
 
 
 def _is_hopeless(losses: list[float], steps_left: int, to_beat: float) -> bool:
-    """It has stopped improving, or would lose even if its latest pace held to the end."""
+    """Whether the run has stopped improving, or would lose even if it kept its recent progress."""
     if len(losses) <= _PATIENCE:
         return False
     earlier, recent = min(losses[:-_PATIENCE]), min(losses[-_PATIENCE:])

@@ -1,4 +1,9 @@
-"""Our method: the smallest change of weights that reaches a loss, with a proven bound on it."""
+"""Our method: the least change of weights that reaches a loss, and a proven bound on the loss.
+
+`solver/least_change` has the mathematics. This file turns each stopping rule into requests to its
+continuation, here called `path`, and their outcomes into a `Solution`. A distance is √loss, and a
+change is ‖w − w₀‖.
+"""
 
 import numpy as np
 
@@ -9,7 +14,7 @@ from fairpagerank.model.graph import Floats
 from fairpagerank.model.problem import RELATIVE_TOLERANCE, TOLERANCE, Problem
 from fairpagerank.model.solution import Solution, Stop
 from fairpagerank.solver.certificate.frank_wolfe import LOSS_GAP, MANY_CONSTRAINTS
-from fairpagerank.solver.least_change.continuation import Continuation
+from fairpagerank.solver.least_change.continuation import Continuation, Request
 from fairpagerank.solver.stopping import (
     MAX_ITERATIONS,
     OPTIMAL,
@@ -18,18 +23,19 @@ from fairpagerank.solver.stopping import (
     optimal_stop,
 )
 
-# A budget is spent when the change is within these parts of it; any excess is then scaled away.
+# A budget counts as spent when change / budget is in this range. Any excess is then scaled away.
 _SPENT = (0.999, 1.01)
-# Aiming a little over the budget lands in that range, mostly in 2 or 3 rounds.
+# Newton's method aims at this multiple of the budget, and mostly needs 2 or 3 of its rounds.
 _OVERSPEND, _SPENDING_ROUNDS = 1.002, 20
-# A round keeps at least this part of the gain: the original weights have no price to go on from.
+# A round keeps at least this part of the distance gained. At the original weights the change is 0,
+# and Newton's method could not go on.
 _LEAST_KEPT = 0.01
-# Times to try for the small targets, each without those that the last found hopeless:
-# the ones missed by at least this part of the worst miss.
+# Attempts at the small targets. Each leaves out those that the last one violated by at least this
+# part of its worst violation.
 _SMALL_TARGET_ROUNDS, _NEARLY_WORST = 3, 0.5
-# Many small targets are slow to settle, so they are given up once proven this far out of reach.
-_HOPELESS = 3 * TOLERANCE
-# The path's first scores are rough, so only this far over a maximum score is surely over it.
+# Many small targets converge slowly, so they are given up once the certificate's bound passes this.
+_SMALL_TARGET_MAX_BOUND = 3 * TOLERANCE
+# The first scores are rough, so only a score this far over the maximum is surely over it.
 _CLEARLY_OVER = 3 * RELATIVE_TOLERANCE
 
 
@@ -42,9 +48,19 @@ def solve(
     max_change: float | None = None,
     max_iterations: int = MAX_ITERATIONS,
 ) -> Solution:
-    """Reach √loss ≤ √(best loss) + tolerance, or `max_loss`, or the best within `max_change`.
+    """Find the least change, locally, that satisfies one stopping rule.
 
-    Without a tolerance, a reachable goal is also met to within 1% of each limit.
+    Args:
+        problem: the graph, the limits on its shares, and the bounds on its edges.
+        tolerance: reach √loss ≤ √(best loss) + tolerance. Without one, `TOLERANCE` is used, and a
+            reachable goal is also met to within 1% of each limit.
+        max_loss: reach this loss instead. Raises `InputError` if that is proven impossible.
+        max_change: reach the lowest loss with Δ_P = ‖w − w₀‖ / ‖w₀‖ at most this.
+        max_iterations: the limit on the steps of each run of the continuation.
+
+    Returns:
+        The weights (one an edge), their scores (nodes × restarts), why the search stopped, the
+        proven lower bound on the loss, and the (loss, Δ_P) pairs on the way.
     """
     check_rules(tolerance, max_loss, max_change)
     path = Continuation(problem, TOLERANCE if tolerance is None else tolerance, max_iterations)
@@ -52,15 +68,14 @@ def solve(
     if max_loss is not None:
         if max_loss > LOSS_GAP:
             path.certificate.tighten()
-        stop = _reach_loss(path, max_loss)
+        stop = _reach_loss(path, max_loss, may_tighten=True)
     else:
-        path.small_targets_follow = tolerance is None and max_change is None
-        if path.small_targets_follow and (solution := _straight_to_caps(path)):
+        is_default = tolerance is None and max_change is None
+        if is_default and (solution := _straight_to_caps(path)):
             return solution
-        stop = _reach_best(path, budget)
-        path.small_targets_follow = False
+        stop = _reach_best(path, Request(budget=budget, small_targets_follow=is_default))
     if path.converged().distance > path.tolerance:
-        path.certificate.tighten(path.point.miss)
+        path.certificate.tighten(path.point.residual)
     if stop in OPTIMAL and tolerance is None and max_loss is None:
         stop = _meet_small_targets(path, budget)
     return _solution(path, stop)
@@ -68,24 +83,29 @@ def solve(
 
 @serial_blas()
 def match(problem: Problem, loss: float) -> Solution:
-    """The least change with a loss that other weights are known to reach, so it needs no proof."""
+    """Like `solve` with `max_loss`, for a loss that other weights are known to reach."""
     path = Continuation(problem, TOLERANCE, MAX_ITERATIONS)
-    # The plain floor also steers the last steps towards it. The adapted one is too far off.
-    path.seeks_floor = problem.restarts.shape[1] == 1
-    return _solution(path, _reach_loss(path, loss))
+    # Such a loss needs no certificate. But the plain problem's bound also sets the margin and the
+    # accuracy of the last steps. The adapted problem's is too loose for that.
+    is_plain = problem.restarts.shape[1] == 1
+    return _solution(path, _reach_loss(path, loss, may_tighten=is_plain))
 
 
 @serial_blas()
 def frontier(problem: Problem, points: int = 20) -> tuple[list[tuple[float, float]], float]:
-    """(loss, Δ_P) from the graph as it is to the best loss, and the proven bound on the loss."""
+    """Trace the trade-off between loss and change, at about `points` distances.
+
+    Returns the (loss, Δ_P) pairs from the original weights to the best loss, and the proven lower
+    bound on the loss.
+    """
     path = Continuation(problem, TOLERANCE, MAX_ITERATIONS)
     path.certificate.tighten()
     curve = [(path.converged().distance ** 2, 0.0)]
-    # The curve is steepest near the floor, so the points crowd there.
+    # The curve is steepest near the certificate's bound, so the points are densest there.
     for part in np.linspace(1, 0, points)[1:] ** 2:
-        above = part * (path.start - path.certificate.bound)
+        above = part * (path.original_distance - path.certificate.bound)
         is_last = above <= 2 * TOLERANCE
-        outcome = path.advance(None if is_last else path.certificate.bound + above)
+        outcome = path.advance(Request(None if is_last else path.certificate.bound + above))
         point = path.converged()
         curve = extended(curve, point.distance**2, point.change / _norm(problem))
         if is_last or outcome in UNFINISHED:
@@ -98,8 +118,8 @@ def frontier(problem: Problem, points: int = 20) -> tuple[list[tuple[float, floa
 
 def _solution(path: Continuation, stop: Stop) -> Solution:
     problem, point, norm = path.problem, path.converged(), _norm(path.problem)
-    curve = [(path.start**2, 0.0)]
-    for shares, change in path.visited:
+    curve = [(path.original_distance**2, 0.0)]
+    for shares, change in path.history:
         if problem.loss(shares) > point.distance**2:
             curve = extended(curve, problem.loss(shares), change / norm)
     return Solution(
@@ -116,121 +136,127 @@ def _norm(problem: Problem) -> float:
     return float(np.linalg.norm(problem.graph.weights)) or 1.0
 
 
-def _reach_best(path: Continuation, budget: float) -> Stop:
-    if budget == 0 and path.start > path.tolerance:
+def _reach_best(path: Continuation, request: Request) -> Stop:
+    """Come within the tolerance of the certificate's bound, or as near as the budget allows."""
+    budget = request.budget
+    if budget == 0 and path.original_distance > path.tolerance:
         return Stop.MAX_CHANGE
-    outcome = path.advance(budget=budget)
+    outcome = path.advance(request)
     if outcome is Outcome.OVER_BUDGET:
         return _spend(path, budget)
     if outcome is Outcome.STALLED and budget == np.inf:
-        outcome = seek_lower_loss(path, None)
+        outcome = seek_lower_loss(path, request)
     if outcome is Outcome.REACHED:
-        seek_less_change(path, None)
-    if outcome in UNFINISHED and path.converged().distance > path.start:
+        seek_less_change(path, request)
+    if outcome in UNFINISHED and path.converged().distance > path.original_distance:
         path.shrink(0)
-    return UNFINISHED.get(outcome) or _at_floor(path)
+    return UNFINISHED.get(outcome) or _stop_at_bound(path)
 
 
 def _straight_to_caps(usual: Continuation) -> Solution | None:
-    """A maximum score is a small limit, and seeing it from the first step saves up to half of them.
+    """Solve with the small targets scaled up from the start, if a score is over the maximum.
 
-    None if no score is over it, or if this does not meet the goal. The usual path is untouched.
+    A maximum score is a small target, and this saves up to half of the steps. Returns None if no
+    score is over it, or if this does not meet the goal. `usual` is left as it is.
     """
     problem = usual.problem
     if len(problem.caps) == problem.named_count:
         return None
-    if _relative_misses(usual)[problem.named_count :].max() <= _CLEARLY_OVER:
+    if _relative_violations(usual)[problem.named_count :].max() <= _CLEARLY_OVER:
         return None
     path = Continuation(with_small_targets_seen(problem), TOLERANCE, usual.max_iterations)
-    path.hopeless = 0.0
-    if path.advance() is not Outcome.REACHED:
+    if path.advance(Request(max_bound=0.0)) is not Outcome.REACHED:
         return None
-    path.weigh(problem)
-    is_met = problem.is_met(problem.shares(path.point.scores))
+    path.rescale(problem)
+    is_met = problem.is_met(path.point.shares)
     return _solution(path, Stop.TARGET_MET) if is_met else None
 
 
 def _meet_small_targets(path: Continuation, budget: float) -> Stop:
-    """√loss cannot see small targets, so go on with each made as important as 1% of it needs.
+    """Go on until each share is within 1% of its limit, if that can be reached.
 
-    The path ends with the problem as posed, and within the tolerance of its floor.
+    A small target can be far off in relative terms while the distance is within the tolerance. So
+    each constraint's importance is raised until a violation of 1% exceeds the tolerance. `path`
+    ends with the problem as posed, and within the tolerance of the certificate's bound.
     """
     problem, certificate = path.problem, path.certificate
-    if problem.is_met(problem.shares(path.converged().scores)):
+    if problem.is_met(path.converged().shares):
         return Stop.TARGET_MET
-    if certificate.bound >= TOLERANCE or _relative_misses(path).max() <= RELATIVE_TOLERANCE:
+    if certificate.bound >= TOLERANCE or _relative_violations(path).max() <= RELATIVE_TOLERANCE:
         return Stop.BOUND_MET
-    best, stops = path.point.kept(), []
-    is_hopeless = np.zeros(len(problem.caps), bool)
-    if np.count_nonzero(_relative_misses(path) > RELATIVE_TOLERANCE) > MANY_CONSTRAINTS:
-        path.hopeless = _HOPELESS
+    best, stops = path.point.copy(), []
+    is_left_out = np.zeros(len(problem.caps), bool)
+    are_many = np.count_nonzero(_relative_violations(path) > RELATIVE_TOLERANCE) > MANY_CONSTRAINTS
+    request = Request(budget=budget, max_bound=_SMALL_TARGET_MAX_BOUND if are_many else np.inf)
     for _ in range(_SMALL_TARGET_ROUNDS):
-        path.weigh(with_small_targets_seen(problem, is_hopeless))
-        stops.append(_reach_best(path, budget))
-        path.weigh(problem)
-        misses = _relative_misses(path)
+        path.rescale(with_small_targets_seen(problem, is_left_out))
+        stops.append(_reach_best(path, request))
+        path.rescale(problem, certificate)
+        violations = _relative_violations(path)
         if path.point.distance <= certificate.bound + TOLERANCE:
-            best = path.point.kept()
-        worst = misses[~is_hopeless].max(initial=0)
+            best = path.point.copy()
+        worst = violations[~is_left_out].max(initial=0)
         if worst <= RELATIVE_TOLERANCE or stops[-1] is not Stop.BOUND_MET:
             break
-        if np.count_nonzero(misses > RELATIVE_TOLERANCE) > MANY_CONSTRAINTS:
+        if np.count_nonzero(violations > RELATIVE_TOLERANCE) > MANY_CONSTRAINTS:
             break
-        is_hopeless |= misses >= _NEARLY_WORST * worst
-    path.point, path.certificate = best, certificate
-    if problem.is_met(problem.shares(path.point.scores)):
+        is_left_out |= violations >= _NEARLY_WORST * worst
+    path.restore(best)
+    if problem.is_met(path.point.shares):
         return Stop.TARGET_MET
-    # Only the first round had the whole goal. It is "met" here if a limit is too small to see.
+    # Only the first round had every constraint, so its stop is the one to report. If it claims the
+    # target, some limit was too small to be scaled up enough, and the claim is withdrawn.
     return Stop.STATIONARY if stops[0] is Stop.TARGET_MET else stops[0]
 
 
-def _relative_misses(path: Continuation) -> Floats:
-    """One a set."""
-    return np.abs(path.problem.relative_residual(path.problem.shares(path.point.scores))).max(
-        axis=0
-    )
+def _relative_violations(path: Continuation) -> Floats:
+    """Each constraint's violation as a part of its limit, at the worst restart vector."""
+    return np.abs(path.problem.relative_residual(path.point.shares)).max(axis=0)
 
 
-def _reach_loss(path: Continuation, max_loss: float) -> Stop:
-    outcome = path.advance(max_loss**0.5)
+def _reach_loss(path: Continuation, max_loss: float, *, may_tighten: bool) -> Stop:
+    request = Request(max_loss**0.5, may_tighten=may_tighten)
+    outcome = path.advance(request)
     if outcome is Outcome.STALLED:
-        outcome = seek_lower_loss(path, max_loss**0.5)
+        outcome = seek_lower_loss(path, request)
     if outcome is Outcome.OUT_OF_REACH:
         raise out_of_reach(max_loss, path.certificate.bound**2)
     if outcome is not Outcome.REACHED:
         return UNFINISHED[outcome]
-    seek_less_change(path, max_loss**0.5)
-    shares = path.problem.shares(path.converged().scores)
+    seek_less_change(path, request)
+    shares = path.converged().shares
     if path.problem.loss(shares) <= max_loss:
         return Stop.MAX_LOSS
-    return _at_floor(path) if path.problem.is_met(shares) else Stop.BOUND_MET
+    return _stop_at_bound(path) if path.problem.is_met(shares) else Stop.BOUND_MET
 
 
-def _at_floor(path: Continuation) -> Stop:
+def _stop_at_bound(path: Continuation) -> Stop:
     return optimal_stop(path.point.distance, path.tolerance)
 
 
 def _spend(path: Continuation, budget: float) -> Stop:
-    """Newton's method along the frontier, whose slope is known, until the change is the budget."""
+    """Find the radius at which the change equals the budget, by a safeguarded Newton's method.
+
+    Along the frontier, d(change) / d(distance) = −‖y‖ / change.
+    """
     outcome = Outcome.REACHED
-    for _ in range(_SPENDING_ROUNDS if path.price else 0):  # a leap may come before any price
-        point = path.point
-        distance = point.distance + (point.change - _OVERSPEND * budget) * point.change / path.price
-        nearest = max(
-            path.certificate.bound + path.tolerance, (point.distance + path.certificate.bound) / 2
-        )
-        distance = min(
-            max(distance, nearest), path.start - _LEAST_KEPT * (path.start - point.distance)
-        )
-        outcome = path.advance(distance)
+    # ‖y‖ is still 0 if the restart from the Frank–Wolfe point came before any step.
+    for _ in range(_SPENDING_ROUNDS if path.multiplier_norm else 0):
+        point, bound, original = path.point, path.certificate.bound, path.original_distance
+        excess = point.change - _OVERSPEND * budget
+        newton = point.distance + excess * point.change / path.multiplier_norm
+        lowest = max(bound + path.tolerance, (point.distance + bound) / 2)
+        highest = original - _LEAST_KEPT * (original - point.distance)
+        radius = min(max(newton, lowest), highest)
+        outcome = path.advance(Request(radius))
         if outcome is not Outcome.REACHED or _SPENT[0] <= path.point.change / budget <= _SPENT[1]:
             break
-        if path.point.change <= budget and distance <= path.certificate.bound + path.tolerance:
-            return _at_floor(path)
+        if path.point.change <= budget and radius <= path.certificate.bound + path.tolerance:
+            return _stop_at_bound(path)
         if path.point.change == 0:
             break
     if path.point.change > budget:
         path.shrink((1 - 1e-12) * budget / path.point.change)
-    if path.converged().distance > path.start:
+    if path.converged().distance > path.original_distance:
         path.shrink(0)
     return UNFINISHED.get(outcome, Stop.MAX_CHANGE)

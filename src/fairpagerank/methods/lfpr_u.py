@@ -8,7 +8,10 @@ from fairpagerank.model.solution import Solution, Stop
 
 
 def solve(problem: Problem) -> Solution:
-    """The factor is the largest that gives no group more than its target."""
+    """Scale each row by the largest factor that gives no group more than its target.
+
+    What a group then lacks is spread evenly over it: see the solution's `spread`, nodes × groups.
+    """
     mass = GroupMass(problem, problem.graph.weights)
     room = np.divide(mass.targets, mass.table, out=np.ones(mass.table.shape), where=mass.table > 0)
     on_edges = mass.table * room.min(axis=1, keepdims=True)

@@ -1,47 +1,63 @@
-"""The adapted loss has many local minima, and no corners to leap to. These searches find better."""
+"""Multistart searches for the adapted loss.
+
+It has many local minima. Its reachable shares are not convex, so there is no Frank–Wolfe point to
+restart from. On other problems, and on large graphs, these searches do nothing.
+"""
+
+from dataclasses import replace
+
+import numpy as np
 
 from fairpagerank.methods.gradient_descent import descended
-from fairpagerank.solver.least_change.continuation import Continuation
+from fairpagerank.solver.least_change.continuation import Continuation, Request
 from fairpagerank.solver.stopping import Outcome
 
-# Either search triples the time. On Slashdot the one saves under 0.3% of change, and the path is
-# far ahead of gradient descent without the other.
+# Either search triples the time, so larger graphs go without. On Slashdot the search for less
+# change saves under 0.3%, and continuation alone reaches a far lower loss than gradient descent.
 _SEARCHED_EDGES = 200_000
-# The search for less change backs off by these parts of the way, then to this part of the change.
+# The search for less change gives back these parts of the distance gained, and then starts once
+# more from this part of the change.
 _RETREATS, _SHRUNK = (0.5, 0.2), 0.7
 # The search for a lower loss starts from gradient descent at the paper's three largest rates.
-# These steps settle which minimum it is bound for, and the path gets there far sooner.
+# This many steps choose the basin, and continuation then reaches its minimum far sooner.
 _RATES, _DESCENT_STEPS = (1e3, 1e4, 1e2), 100
 
 
-def seek_lower_loss(path: Continuation, distance: float | None) -> Outcome:
-    """After a stall, try other starts. The path ends at the best point."""
+def seek_lower_loss(path: Continuation, request: Request) -> Outcome:
+    """After `request` has stalled, try it again from other starts.
+
+    Returns REACHED or STALLED, and leaves `path` at the best point found.
+    """
     if not _is_worth_searching(path):
         return Outcome.STALLED
-    best = path.converged().kept()
+    best = path.converged().copy()
     for rate in _RATES:
         path.move_to(descended(path.problem, rate, _DESCENT_STEPS))
-        if path.advance(distance) is Outcome.REACHED:
+        if path.advance(request) is Outcome.REACHED:
             return Outcome.REACHED
         if path.converged().distance < best.distance - path.tolerance / 2:
-            best = path.point.kept()
-    path.point = best
+            best = path.point.copy()
+    path.restore(best)
     return Outcome.STALLED
 
 
-def seek_less_change(path: Continuation, distance: float | None) -> None:
-    """Backing off from the goal and returning often finds it again with less change."""
+def seek_less_change(path: Continuation, request: Request) -> None:
+    """After `request` was reached, back off and return, which often ends with less change.
+
+    Leaves `path` at the point of least change that reached it.
+    """
     if not _is_worth_searching(path):
         return
-    best = path.point.kept()
+    best, request = path.point.copy(), replace(request, budget=np.inf)
     for part in (*_RETREATS, None):
         if part:
-            path.advance(best.distance + part * (path.start - best.distance))
+            radius = best.distance + part * (path.original_distance - best.distance)
+            path.advance(replace(request, radius=radius))
         else:
             path.shrink(_SHRUNK)
-        if path.advance(distance) is Outcome.REACHED and path.point.change < best.change:
-            best = path.point.kept()
-    path.point = best
+        if path.advance(request) is Outcome.REACHED and path.point.change < best.change:
+            best = path.point.copy()
+    path.restore(best)
 
 
 def _is_worth_searching(path: Continuation) -> bool:

@@ -1,81 +1,87 @@
-"""The decisions of the path's loop: how far to trust a step, and when to stop taking them."""
-
-from dataclasses import dataclass, field
+"""Step control: how strongly to regularise the next step, and whether progress has ended."""
 
 import numpy as np
 
-# A step's quality is its real gain over the gain that the linear model predicted.
-_POOR, _GOOD = 0.25, 0.7
-# Caution damps the steps. It rises faster than it falls, so that it does not swing.
-_CAUTION_RISE, _CAUTION_FALL = 4, 2
-_LEAST_CAUTION, _MOST_CAUTION = 0.05, 1e6
-# Faster growth saves steps, but leaves the frontier for poorer local minima.
-_PRICE_GROWTH = 3.0
-# Progress is judged over this many steps.
-_MEMORY = 8
-# The change has stopped falling when it lost less than this factor in those steps.
+# Thresholds on the gain ratio: a step's actual gain over the gain that the linearisation predicted.
+_POOR_RATIO, _GOOD_RATIO = 0.25, 0.7
+# The regularisation μ rises faster than it falls, so that it does not oscillate.
+_REGULARISATION_RISE, _REGULARISATION_FALL = 4, 2
+_MIN_REGULARISATION, _MAX_REGULARISATION = 0.05, 1e6
+# ‖y‖ may grow by this factor in a step. More saves steps, but ends in poorer local minima.
+_MULTIPLIER_GROWTH = 3.0
+# Progress is judged over a window of this many steps, or the shorter one if many constraints are
+# active.
+_WINDOW, _SHORT_WINDOW = 8, 3
+# The change has stopped falling if it fell by less than this factor over the window.
 _SAME_CHANGE = 1.0005
-# A step is slow when it leaves this part of the way to go. The first few always are.
+# Progress is slow if it leaves over this part of distance − radius, as the first steps always do.
 _SLOW, _FIRST_STEPS = 0.75, 2
-# With many prices, slowness and lingering are both judged over this many steps.
-_PATIENCE = 3
-# At a pace of less than this part of the way in `_MEMORY` steps, the goal is too far.
-_HOPELESS = 0.1
-# This many steps in a row that gain nothing call for a proof, and this many for giving up. By then
-# caution has gone from its least to its most.
-_SUSPECT, _STUCK = 3, 16
+# Progress has ended if a whole window gains less than this part of distance − radius.
+_NO_PROGRESS = 0.1
+# After this many rejected steps in a row, suspect that the radius is infeasible. After the second
+# number, give up: by then μ has gone from its minimum to its maximum.
+_SUSPECT_REJECTIONS, _MAX_REJECTIONS = 3, 16
 
 
-@dataclass
 class StepControl:
-    """What the steps towards one goal have shown so far."""
+    """The state of one run of steps towards one radius."""
 
-    caution: float = 0.0
-    growth: float = 1.0  # the factor by which the next step may raise the price
-    is_straining: bool = False  # the last step paid the highest price allowed, and fell short
-    failures: int = 0  # steps in a row that were refused
-    trail: list[tuple[float, float]] = field(default_factory=list)  # distance and change, by step
+    def __init__(self) -> None:
+        self.regularisation = 0.0  # μ
+        self.growth = 1.0  # the factor by which the next step may raise ‖y‖
+        self.was_limited = False  # the limit on ‖y‖ kept the last accepted step from the radius
+        self.rejections = 0  # in a row
+        self._history: list[tuple[float, float]] = []  # (distance, change) of each accepted step
 
-    def judge(self, quality: float) -> None:
-        """After a poor step, damp the next one and hold the price."""
-        self.failures = 0 if quality >= 0 else self.failures + 1
-        if quality < _POOR:
-            self.caution = min(max(_CAUTION_RISE * self.caution, _LEAST_CAUTION), _MOST_CAUTION)
-        elif quality > _GOOD:
-            self.caution /= _CAUTION_FALL
-        self.growth = _PRICE_GROWTH if quality > _POOR else 1.0
+    def update(self, gain_ratio: float) -> None:
+        """After a poor step, regularise the next one more, and do not let ‖y‖ grow."""
+        self.rejections = 0 if gain_ratio >= 0 else self.rejections + 1
+        if gain_ratio < _POOR_RATIO:
+            raised = max(_REGULARISATION_RISE * self.regularisation, _MIN_REGULARISATION)
+            self.regularisation = min(raised, _MAX_REGULARISATION)
+        elif gain_ratio > _GOOD_RATIO:
+            self.regularisation /= _REGULARISATION_FALL
+        self.growth = _MULTIPLIER_GROWTH if gain_ratio > _POOR_RATIO else 1.0
+
+    def record(self, distance: float, change: float, was_limited: bool) -> None:
+        """Note where an accepted step ended."""
+        self.was_limited = was_limited
+        self._history.append((distance, change))
 
     @property
     def is_failing(self) -> bool:
-        return self.failures >= _SUSPECT
+        return self.rejections >= _SUSPECT_REJECTIONS
 
     @property
     def is_stuck(self) -> bool:
-        return self.failures >= _STUCK
+        return self.rejections >= _MAX_REJECTIONS
 
-    def has_lingered(self, distance: float, has_many_prices: bool) -> bool:
-        """Whether it was within `distance` some steps ago, and has saved no change since.
+    def has_stopped_saving(self, radius: float, has_many_active: bool) -> bool:
+        """Whether the iterate was within `radius` a window ago, and has saved no change since.
 
-        Among many prices a few always flicker, so the steps never come to rest by themselves.
+        With many active constraints, a few enter or leave at every step, so the steps themselves
+        never become short.
         """
-        past_distance, past_change = self._before(_PATIENCE if has_many_prices else _MEMORY)
-        return past_distance <= distance and past_change <= _SAME_CHANGE * self.trail[-1][1]
+        past_distance, past_change = self._before(_SHORT_WINDOW if has_many_active else _WINDOW)
+        return past_distance <= radius and past_change <= _SAME_CHANGE * self._history[-1][1]
 
-    def is_slow(self, goal: float, has_many_prices: bool) -> bool:
-        """Whether the last step gained little, for all that it paid.
+    def is_slow(self, radius: float, has_many_active: bool) -> bool:
+        """Whether the distance fell little, although ‖y‖ grew as fast as it may.
 
-        Many prices make a proof dear. It then takes several such steps, which are not speeding up.
+        With many active constraints the certificate is expensive, so this then asks for several
+        slow steps that are not speeding up.
         """
-        steps = _PATIENCE if has_many_prices else 1
-        if not self.is_straining or len(self.trail) < _FIRST_STEPS + steps:
+        steps = _SHORT_WINDOW if has_many_active else 1
+        if not self.was_limited or len(self._history) < _FIRST_STEPS + steps:
             return False
-        left = [distance - goal for distance, _ in self.trail[-_PATIENCE - 1 :]]
+        left = [distance - radius for distance, _ in self._history[-_SHORT_WINDOW - 1 :]]
         is_speeding_up = left[-2] - left[-1] > left[-3] - left[-2] > 0
-        return left[-1] > _SLOW * left[-1 - steps] and not (has_many_prices and is_speeding_up)
+        return left[-1] > _SLOW * left[-1 - steps] and not (has_many_active and is_speeding_up)
 
-    def has_stopped_gaining(self, goal: float, tolerance: float) -> bool:
-        now = self.trail[-1][0]
-        return self._before(_MEMORY)[0] - now < min(tolerance, _HOPELESS * (now - goal))
+    def has_stopped_gaining(self, radius: float, tolerance: float) -> bool:
+        """Whether the distance has hardly fallen over the last window."""
+        now = self._history[-1][0]
+        return self._before(_WINDOW)[0] - now < min(tolerance, _NO_PROGRESS * (now - radius))
 
     def _before(self, steps: int) -> tuple[float, float]:
-        return self.trail[-steps - 1] if len(self.trail) > steps else (np.inf, np.inf)
+        return self._history[-steps - 1] if len(self._history) > steps else (np.inf, np.inf)
