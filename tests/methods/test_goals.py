@@ -19,7 +19,7 @@ from fairpagerank.methods import METHODS, gradient_descent, least_change
 from fairpagerank.model.constraints import Limits
 from fairpagerank.model.goal import pose
 from fairpagerank.model.problem import Problem
-from fairpagerank.solver import slopes
+from fairpagerank.solver.least_change import jacobian
 from fairpagerank.solver.pagerank.walk import Walk
 
 
@@ -82,7 +82,7 @@ def test_caps_without_columns_give_the_same_change(monkeypatch, seed):
         random_graph(seed, nodes=200, density=0.04), {}, max_score=0.008, target="0>=0.4"
     )
     exact = least_change.solve(problem)
-    monkeypatch.setattr(slopes, "_AFFORDABLE_ENTRIES", 0)
+    monkeypatch.setattr(jacobian, "_AFFORDABLE_ENTRIES", 0)
     rough = least_change.solve(problem)
     assert_feasible(problem, rough.weights)
     assert exact.stop == rough.stop == "target-met"
