@@ -69,7 +69,7 @@ def test_poor_values_weaken_the_proof_and_do_not_break_it(seed, size):
     rewards, walk = random.normal(size=12), BoostedWalk(problem)
     walk.boost(size * random.normal(size=12))
     assert_feasible(problem, walk.weights)
-    ceiling = walk.ceiling(rewards, gap=np.inf)
+    ceiling = walk.gain_bound(rewards, gap=np.inf)
     for _ in range(20):
         walk.boost(walk.log_boosts * random.random() + random.normal(size=12))
         earned = rewards @ walk.scores()[:, 0] - dense_divergence(problem, walk.weights)

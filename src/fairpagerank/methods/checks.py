@@ -60,7 +60,7 @@ def _check_claims(problem: Problem, solution: Solution, tolerance: float | None)
         raise InvalidResultError(
             f"it calls the target met, which it is not at a loss of {loss:.6g}"
         )
-    # Both a set's score and its pool's have PageRank's error, in each layer.
+    # A share's numerator and its denominator both have PageRank's error, in each layer.
     error = 2 * CONVERGED * (len(problem.graph.layers) + 2) / problem.pool_scores(scores).min()
     if loss**0.5 < bound**0.5 - error:
         raise InvalidResultError(f"its loss, {loss:.9g}, is under the proven bound, {bound:.9g}")

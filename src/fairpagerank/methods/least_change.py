@@ -9,7 +9,14 @@ import numpy as np
 
 from fairpagerank.kernels.threads import serial_blas
 from fairpagerank.methods.local_minima import seek_less_change, seek_lower_loss
-from fairpagerank.methods.rules import check_rules, extended, out_of_reach, with_small_targets_seen
+from fairpagerank.methods.rules import (
+    check_rules,
+    extended,
+    frontier_parts,
+    out_of_reach,
+    stop_at_max_loss,
+    with_small_targets_seen,
+)
 from fairpagerank.model.graph import Floats
 from fairpagerank.model.problem import RELATIVE_TOLERANCE, TOLERANCE, Problem
 from fairpagerank.model.solution import Solution, Stop
@@ -101,8 +108,7 @@ def frontier(problem: Problem, points: int = 20) -> tuple[list[tuple[float, floa
     path = Continuation(problem, TOLERANCE, MAX_ITERATIONS)
     path.certificate.tighten()
     curve = [(path.converged().distance ** 2, 0.0)]
-    # The curve is steepest near the certificate's bound, so the points are densest there.
-    for part in np.linspace(1, 0, points)[1:] ** 2:
+    for part in frontier_parts(points):
         above = part * (path.original_distance - path.certificate.bound)
         is_last = above <= 2 * TOLERANCE
         outcome = path.advance(Request(None if is_last else path.certificate.bound + above))
@@ -224,10 +230,7 @@ def _reach_loss(path: Continuation, max_loss: float, *, may_tighten: bool) -> St
     if outcome is not Outcome.REACHED:
         return UNFINISHED[outcome]
     seek_less_change(path, request)
-    shares = path.converged().shares
-    if path.problem.loss(shares) <= max_loss:
-        return Stop.MAX_LOSS
-    return _stop_at_bound(path) if path.problem.is_met(shares) else Stop.BOUND_MET
+    return stop_at_max_loss(path.problem, path.converged().shares, max_loss)
 
 
 def _stop_at_bound(path: Continuation) -> Stop:

@@ -44,7 +44,7 @@ class Method:
         return plain.adapted() if self.minimises == "adapted" else plain
 
     def solve(self, posed: "Problem", **settings: Any) -> "Solution":
-        """The one way out of the solver: every result is checked here."""
+        """Run the method. Every result is checked here, on its only way out of the solver."""
         from fairpagerank.methods.checks import check  # loads the kernels, which --help must not
 
         solution = import_module(self.qualified_module).solve(posed, **settings)

@@ -5,11 +5,13 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
+from fairpagerank.model.graph import Floats
 from fairpagerank.model.problem import RELATIVE_TOLERANCE, TOLERANCE, Problem
+from fairpagerank.model.solution import Stop
 from fairpagerank.solver.stopping import FINEST
 from fairpagerank.support.messages import InputError
 
-# PageRank's own error is 1% of a share this small, so smaller limits are pursued no harder.
+# PageRank's own error is 1% of a share this small, so a smaller limit is weighted as this one is.
 _SMALLEST_LIMIT = 1e-7
 
 
@@ -30,10 +32,29 @@ def out_of_reach(max_loss: float, bound: float) -> InputError:
     )
 
 
+def stop_at_max_loss(problem: Problem, shares: Floats, max_loss: float) -> Stop:
+    """The stop of a finished search for `max_loss`.
+
+    A loss of 0, or one at the certificate's bound, is reached only to PageRank's own error.
+    """
+    if problem.loss(shares) <= max_loss:
+        return Stop.MAX_LOSS
+    return Stop.TARGET_MET if problem.is_met(shares) else Stop.BOUND_MET
+
+
+def frontier_parts(points: int) -> Floats:
+    """For each point after the first, the part of the way to the best distance that is left.
+
+    The frontier is steepest at its end, so the points crowd there.
+    """
+    return np.linspace(1, 0, points)[1:] ** 2
+
+
 def with_small_targets_seen(
     problem: Problem, left_out: NDArray[np.bool_] | bool = False
 ) -> Problem:
-    """A problem whose √loss is over the tolerance whenever a limit is missed by 1% of itself."""
+    """The problem with more importance on small limits, so that √loss is over the tolerance
+    whenever one is violated by 1% of itself. Constraints that are `left_out` keep theirs."""
     limits = np.array([problem.floors, problem.caps])
     smallest = np.where(limits > 0, limits, np.inf).min(axis=0).clip(_SMALLEST_LIMIT)
     needed = (TOLERANCE / (RELATIVE_TOLERANCE * smallest)) ** 2 * problem.restarts.shape[1]
@@ -44,7 +65,7 @@ def with_small_targets_seen(
 def extended(
     curve: list[tuple[float, float]], loss: float, delta_p: float
 ) -> list[tuple[float, float]]:
-    """The curve with a point of lower loss, and without earlier points that changed more."""
+    """The frontier with this point added, and without the earlier points that it dominates."""
     if not delta_p or loss >= curve[-1][0]:
         return curve
     return [earlier for earlier in curve if earlier[1] < delta_p] + [(loss, delta_p)]

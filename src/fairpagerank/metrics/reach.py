@@ -46,6 +46,5 @@ def reach_of(given: Verdict) -> Reach:
 @serial_blas()
 def _is_met_by_boosts(certificate: Certificate, tolerance: float | None) -> bool:
     """Among many groups boost finds such weights far sooner than least change does."""
-    ascent = DualAscent(certificate.problem, tolerance or TOLERANCE, _BOOST_STEPS)
-    ascent.certificate = certificate  # already tightened
+    ascent = DualAscent(certificate.problem, tolerance or TOLERANCE, _BOOST_STEPS, certificate)
     return ascent.advance(tolerance) is Outcome.REACHED

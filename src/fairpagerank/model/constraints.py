@@ -1,4 +1,4 @@
-"""Every goal has one shape: sets of nodes, each with a floor and a cap on its share of a pool.
+"""The constraints of groups, single nodes and a maximum score, in the shape that `Problem` takes.
 
 Goals that contradict themselves are refused here, before any solving.
 """
@@ -20,6 +20,8 @@ ROUNDING = 1e-6
 
 @dataclass(frozen=True, eq=False)
 class Limits:
+    """A floor and a cap for each of several shares."""
+
     targets: Floats  # as stated; NaN for none
     floors: Floats  # −∞ for none
     caps: Floats  # ∞ for none
@@ -48,7 +50,9 @@ class Limits:
 
 @dataclass(frozen=True, eq=False)
 class Constraints:
-    members: sp.csr_array  # sets × nodes
+    """Shares of one pool with their limits, such as those of one layer's groups."""
+
+    members: sp.csr_array  # (constraints, nodes)
     pool: NDArray[np.bool_]  # the nodes of whose total score these are shares
     limits: Limits
     importance: float
@@ -70,7 +74,7 @@ def group_constraints(layer: Layer, limits: Limits) -> Constraints:
 
 
 def node_constraints(graph: Graph, nodes: np.ndarray, limits: Limits) -> Constraints:
-    """The single nodes count as one more layer."""
+    """In the loss, all the nodes with a target together count as much as one layer."""
     if len(free := nodes[~graph.is_grouped[nodes]]):
         raise InputError(
             f"A node without a group counts toward no share: {first_few(graph.nodes[free])}. "
@@ -95,7 +99,7 @@ def cap_constraints(graph: Graph, max_score: float) -> Constraints:
 
 
 def stacked(parts: Sequence[Constraints]) -> dict[str, Any]:
-    """The fields of a `Problem` that has these sets, in order."""
+    """The fields of a `Problem` that has these constraints, in order."""
     pools = {part.pool.tobytes(): part.pool for part in parts}
     counts = [part.members.shape[0] for part in parts]
     pool_of = np.array([list(pools).index(part.pool.tobytes()) for part in parts], np.int32)

@@ -1,4 +1,4 @@
-"""The problem that a user's goal, bounds and per-node wishes pose."""
+"""From a user's options to a `Problem`."""
 
 from collections.abc import Mapping
 from numbers import Real
@@ -21,7 +21,8 @@ def pose(graph: Graph, per_node: Mapping[str, Floats], **goal: Unpack[Goal]) -> 
     stated = stated_limits(graph.layers, goal.get("target"))
     node_targets = _node_targets(graph, per_node)
     at_least, max_score, damping = goal.get("at_least"), goal.get("max_score"), goal.get("damping")
-    # An exact goal is one for every group. A floor or a cap asks for nothing but itself.
+    # Beside exact targets, layers that the goal does not name stay proportional. Beside a floor,
+    # a cap or a lone maximum score, they are free.
     every = [*stated.values(), *([node_targets[1]] if node_targets else [])]
     has_limits = not all(limits.is_exact for limits in every)
     rest_is_free = has_limits or (max_score is not None and not stated)
@@ -42,7 +43,8 @@ def pose(graph: Graph, per_node: Mapping[str, Floats], **goal: Unpack[Goal]) -> 
 
 
 def _at_least(layer: Layer, limits: Limits, ratio: Any) -> Limits:
-    """A group without a target of its own has the default one, and keeps its floor and cap."""
+    """Floors of `ratio` times each target. A group with no target counts as proportional, and
+    keeps any floor and cap of its own."""
     if not (isinstance(ratio, Real) and 0 <= float(ratio) < np.inf):
         raise InputError(f"{option('at_least')} must be a ratio such as 0.8, not {ratio!r}.")
     has_target = ~np.isnan(limits.targets)

@@ -25,9 +25,8 @@ class Layer:
 
     name: str
     groups: tuple[Hashable, ...]
-    group_of: NDArray[
-        np.int32
-    ]  # for each node, its first group's position in `groups`, or NO_GROUP
+    # For each node, its first group's position in `groups`, or NO_GROUP.
+    group_of: NDArray[np.int32]
     # Two rows: a node, and a further group that it is in. Sorted by node, without repeats.
     also: NDArray[np.int32] = field(default_factory=lambda: np.empty((2, 0), np.int32))
 
@@ -41,7 +40,7 @@ class Layer:
         return bool(self.is_grouped.all()) and not self.also.size
 
     def memberships(self) -> tuple[NDArray[np.int32], NDArray[np.int32], Floats]:
-        """Each one's node and group, and the part of the node that it is: 1 / its groups."""
+        """For each membership: the node, the group, and 1 / the number of that node's groups."""
         grouped = np.flatnonzero(self.is_grouped).astype(np.int32)
         nodes = np.append(grouped, self.also[0])
         return nodes, np.append(self.group_of[grouped], self.also[1]), 1 / np.bincount(nodes)[nodes]
@@ -107,6 +106,11 @@ class Graph:
     @property
     def edge_count(self) -> int:
         return len(self.indices)
+
+    @cached_property
+    def longest_row(self) -> int:
+        """The most edges that leave one node, and at least 1."""
+        return max(1, int(np.diff(self.indptr).max()))
 
     @property
     def is_sink(self) -> NDArray[np.bool_]:

@@ -1,11 +1,30 @@
-"""What is being solved: restart vectors, sets of nodes with limits on their shares, and bounds.
+"""What is being solved: a graph, constraints on its PageRank, and the weights that are allowed.
 
-A set's share is its members' score over that of its pool, and should lie between its floor and its
-cap. An exact target is both. Groups, layers, single nodes and the adapted loss are then all
+Every goal is a list of constraints. Constraint k keeps a share between a floor and a cap, and an
+exact target is both. With p the PageRank vector, the share is
 
-    loss = mean over restarts r of  Σ over sets k of  importance[k] · (share[r, k] − nearest)²
+    s_k = a_k·p / b_k·p
 
-where `nearest` is the allowed share that is closest to it.
+where a_k marks the members (a group, or one node) and b_k the pool: the nodes of whose total score
+it is a share. The pool is every node, unless some have no group. With nearest(s) the shares
+clipped to their limits, and w_k a constraint's importance,
+
+    residual = scale · (nearest(s) − s)         scale_k = √(w_k / the number of restart vectors)
+    loss = ‖residual‖²                          distance = ‖residual‖ = √loss
+
+where the norm also runs over the restart vectors, of which the adapted loss has one a group.
+
+Weights P̂ are feasible if each row sums to 1, and (1 − δ)P − ε ≤ P̂ ≤ (1 + δ)P + ε on the existing
+edges. Those are the edges' bounds. "Floor" and "cap" always mean the limits of a share.
+
+Signs. A residual is what a share lacks, and a positive Lagrange multiplier lifts its members. So in
+every solver both are ≥ 0 on a floor and ≤ 0 on a cap. λ multiplies shares, and y = λ / scale is the
+same multiplier on the residual.
+
+    symbol  variable        symbol  variable
+    P       graph.weights   a       members
+    β       damping         b       pools[pool_of]
+    v       restarts        w       importance
 """
 
 from collections.abc import Sequence
@@ -36,7 +55,8 @@ MAX_DAMPING = 0.9999
 UNRESTRICTED = (0.0, 1.0)
 # By default a goal is met when √loss is at most this,
 TOLERANCE = 1e-4
-# and no share is further than this part of its limit from it: √loss cannot see small targets.
+# and no share is further than this part of its limit from it, which √loss alone
+# would not ensure for a small target.
 RELATIVE_TOLERANCE = 0.01
 # Stands in for the score of a pool that no walk reaches, so that its shares stay finite.
 _EMPTY_POOL = 1e-30
@@ -44,22 +64,22 @@ _EMPTY_POOL = 1e-30
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    """Sets are each layer's groups, then nodes with a target, then nodes under a maximum score."""
+    """The constraints are, in order: each layer's groups, node targets, and the maximum score."""
 
     graph: Graph
     damping: float
-    restarts: Floats  # nodes × restarts; each column sums to 1
-    members: sp.csr_array  # sets × nodes: the part of the node's score that counts for the set
-    pools: NDArray[np.bool_]  # pools × nodes; mostly there is one, of every node
-    # One a set:
+    restarts: Floats  # (nodes, restarts); each column sums to 1
+    members: sp.csr_array  # (constraints, nodes): the part of a node's score that counts
+    pools: NDArray[np.bool_]  # (pools, nodes); mostly there is one, of every node
+    # The next five are (constraints,).
     pool_of: NDArray[np.int32]
     targets: Floats  # as stated, for people to read; NaN for none. Solvers use the next two.
     floors: Floats  # −∞ for none
     caps: Floats  # ∞ for none
     importance: Floats
-    # The sets from here on are one for each grouped node: too many for a column each.
+    # The number of groups and node targets. After them, a maximum score has one cap a grouped node.
     named_count: int
-    delta: Floats  # one a node: its edges stay within (1 ± δ) · weight ± ε
+    delta: Floats  # (nodes,): a node's edges stay within (1 ± δ) · weight ± ε
     epsilon: Floats
 
     @classmethod
@@ -136,43 +156,43 @@ class Problem:
 
     @cached_property
     def scale(self) -> Floats:
-        """The factors that make √loss a Euclidean distance: the length of `miss`."""
+        """(constraints,): the factors that make √loss the Euclidean length of the residual."""
         return np.sqrt(self.importance / self.restarts.shape[1])
 
     def pool_scores(self, scores: Floats) -> Floats:
-        """Restarts × sets: the score of each set's pool, from nodes × restarts PageRank."""
+        """(restarts, constraints): b_k·p, from PageRank of shape (nodes, restarts)."""
         if Feature.FREE_NODES not in self.features:
             return np.ones((scores.shape[1], len(self.caps)))
         totals = np.array([scores[pool].sum(axis=0) for pool in self.pools])
         return np.maximum(totals, _EMPTY_POOL)[self.pool_of].T
 
     def shares(self, scores: Floats) -> Floats:
-        """Restarts × sets, from nodes × restarts PageRank."""
+        """(restarts, constraints): s_k, from PageRank of shape (nodes, restarts)."""
         return (self.members @ scores).T / self.pool_scores(scores)
 
-    def rewards(self, prices: Floats, levels: Floats) -> Floats:
-        """Nodes × restarts, from two arrays of restarts × sets. This makes every goal linear:
+    def rewards(self, multipliers: Floats, limits: Floats) -> Floats:
+        """(nodes, restarts): r = Σ_k λ_k (a_k − ℓ_k b_k), from λ and ℓ as (restarts, constraints).
 
-        rewards · scores = Σ over sets of price · (share − level) · the score of the set's pool.
+        Then r·p = Σ_k λ_k (s_k − ℓ_k) b_k·p, so a goal on ratios becomes linear in p.
         """
-        charged = prices * levels
-        by_pool = [charged[:, self.pool_of == at].sum(axis=1) for at in range(len(self.pools))]
+        products = multipliers * limits
+        by_pool = [products[:, self.pool_of == at].sum(axis=1) for at in range(len(self.pools))]
         # For a single pool, `@` takes a path that is several times slower than `dot`.
-        return self.members.T @ prices.T - np.dot(self.pools.T, by_pool)
+        return self.members.T @ multipliers.T - np.dot(self.pools.T, by_pool)
 
     def nearest(self, shares: Floats) -> Floats:
         """The allowed shares that are closest to these."""
         return np.clip(shares, self.floors, self.caps)
 
     def residual(self, shares: Floats) -> Floats:
-        """The scaled error of each share; the loss is its squared length."""
+        """What each share lacks, scaled: above 0 under a floor, and below 0 over a cap."""
         return self.scale * (self.nearest(shares) - shares)
 
     def loss(self, shares: Floats) -> float:
         return float(np.square(self.residual(shares)).sum())
 
     def relative_residual(self, shares: Floats) -> Floats:
-        """Each share's error as a part of the limit that it misses. 0 where that limit is 0."""
+        """What each share lacks, as a part of the limit that it violates. 0 for a limit of 0."""
         nearest = self.nearest(shares)
         return np.divide(nearest - shares, nearest, out=np.zeros_like(shares), where=nearest > 0)
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from fairpagerank.model.graph import Floats, Graph
 
-# Edges at a time, so that a measure needs no second array of weights.
+# Edges at a time, so that Δ_P needs no second array of weights.
 _CHUNK = 2**20
 
 
@@ -39,17 +39,17 @@ class Stop(StrEnum):
 class Solution:
     weights: Floats  # one for each of the graph's edges, in their order
     stop: Stop
-    # Nodes × groups: probability that a node spreads evenly over a whole group (the LFPRs).
+    # (nodes, groups): probability that a node spreads evenly over a whole group (the LFPRs).
     spread: Floats | None = None
     # Proven: no feasible weights have a lower loss. None if the method proves nothing.
     loss_bound: float | None = None
-    # Nodes × restarts: converged PageRank under the method's own problem, if it has it at hand.
+    # (nodes, restarts): converged PageRank under the method's own problem, if it was computed.
     scores: Floats | None = None
     # One a node. Without bounds each weight is its old one times its target's boost, rescaled.
     log_boosts: Floats | None = None
     # Proven: no weights that move the shares as far have a lower divergence.
     divergence_bound: float | None = None
-    # (loss, Δ_P) at the steps that led here, from the graph as given: a free, rough frontier.
+    # (loss, Δ_P) at the steps that led here, from the graph as given: a rough frontier.
     path: tuple[tuple[float, float], ...] = ()
     details: dict[str, float] = field(default_factory=dict)  # such as the learning rate
 

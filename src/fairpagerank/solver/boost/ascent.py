@@ -1,53 +1,71 @@
-"""The least divergence at each distance from the goal, with its proof. Distances are √loss.
-
-Any prices on the shares have best boosts, and those prove a lower bound on the divergence. The
-ascent raises that bound until the boosts also come as near to the goal as is asked.
-"""
+"""The loop of dual ascent: step, evaluate, and decide whether to stop. Distances are √loss."""
 
 import numpy as np
 
 from fairpagerank.model.graph import Floats
 from fairpagerank.model.problem import Problem
 from fairpagerank.solver.boost.bellman import Accuracy, BoostedWalk
-from fairpagerank.solver.boost.dual import DualPoint, MultiplierSearch, aims, is_met_tightly, length
+from fairpagerank.solver.boost.dual import (
+    DualPoint,
+    MultiplierSearch,
+    dual_norm,
+    is_complementary,
+    relaxed_limits,
+)
 from fairpagerank.solver.certificate.frank_wolfe import Certificate
 from fairpagerank.solver.pagerank.walk import CONVERGED
 from fairpagerank.solver.stopping import Outcome
 from fairpagerank.support.messages import progress
 
-# The prices are settled when they could prove all but this part of the divergence,
+# The duality gap at which the ascent stops, as a part of the divergence.
 _GAP = 2e-3
-# and the values behind the proof are refined until they lose at most this part more.
+# The proven bound may lose this part more, since the values behind it are inexact.
 _PROOF_GAP = 4e-3
-# Aiming this part of the way past the goal makes sure of it, and costs twice that in divergence.
+# Aim this part of the way past the distance wanted, so that inexact shares still end within it.
 _MARGIN = 2e-4
-# Most goals take 5 to 10 rough steps. One that takes more than this needs careful ones.
+# Most goals take 5 to 10 steps with rough evaluations. After this many, use careful ones.
 _ROUGH_STEPS = 14
-# A rough step cuts the surplus's spread to this part on average, a careful one at every node.
+# A rough evaluation cuts the mean Bellman error to the first part, a careful one the largest error
+# to the second.
 _ROUGH, _CAREFUL = 0.1, 0.02
-# The first scores only set the first prices.
+# The L1 error of the first scores, which only set the first step.
 _FIRST_ERROR = 0.01
-# Progress has turned dear when doubling the prices leaves over this part of the distance to go.
-_STRAINED = 0.6
-# Rewards under this are ordinary: they boost a node by less than e to this power.
-_ORDINARY_REWARD = 4.0
-# The ascent has stalled at prices at which the smallest gain it can see outweighs this divergence.
-_PROHIBITIVE = 1e4
-# Starving a pool satisfies any prices, and leaves its shares to PageRank's error.
+# Suspect infeasibility if doubling ‖λ‖ leaves more than this part of the violation,
+_SUSPECT = 0.6
+# but not while every multiplier is under this, which ordinary goals need.
+_ORDINARY_MULTIPLIER = 4.0
+# The dual is diverging once one tolerance of distance is worth this much divergence.
+_DIVERGING = 1e4
+# A share a·p / b·p ≥ φ is imposed as (a − φb)·p ≥ 0, which holds trivially as b·p → 0. Stop when
+# b·p is under this, since the ratio is then noise.
 _LEAST_POOL = 1e-7
 
 
 class DualAscent:
-    """Holds one set of prices with its boosts, and moves them."""
+    """The current multipliers with their boosts. `advance` moves them, from where they are.
 
-    def __init__(self, problem: Problem, tolerance: float, max_iterations: int) -> None:
+    Args:
+        problem: One with a single restart vector.
+        tolerance: The smallest difference in distance that matters to the caller.
+        max_iterations: The most steps in one call of `advance`.
+        certificate: One for this problem, if the caller has tightened it already.
+    """
+
+    def __init__(
+        self,
+        problem: Problem,
+        tolerance: float,
+        max_iterations: int,
+        certificate: Certificate | None = None,
+    ) -> None:
         self.problem, self.tolerance, self.max_iterations = problem, tolerance, max_iterations
-        self.walk, self.certificate = BoostedWalk(problem), Certificate(problem, tolerance)
-        self.prices = np.zeros(len(problem.caps))
+        self.walk = BoostedWalk(problem)
+        self.certificate = certificate or Certificate(problem, tolerance)
+        self.multipliers = np.zeros(len(problem.caps))
         self.iterations = 0
         self.divergence_bound = 0.0
         self._is_careful = False
-        self._mark = (0.0, np.inf)  # the price when it last doubled, and the distance then to go
+        self._last_doubling = (0.0, np.inf)  # ‖λ‖* when it last doubled, and the violation then
 
     def shares(self, error: float = CONVERGED) -> Floats:
         return self.problem.shares(self.walk.scores(error))[0]
@@ -55,131 +73,148 @@ class DualAscent:
     def distance(self, error: float = CONVERGED) -> float:
         return self.problem.loss(self.shares(error)) ** 0.5
 
-    def advance(self, goal: float | None = None) -> Outcome:
-        """Find the least divergence within `goal`; by default, at the goal itself.
+    def advance(self, distance: float | None = None) -> Outcome:
+        """Find the least divergence within `distance` of the goal; by default, at the goal itself.
 
-        The default ends once `Problem.is_met`. Only `REACHED` sets `divergence_bound`. An ascent
-        that gives up ends at the nearest point that it passed.
+        After `REACHED`, `walk` holds the answer and `divergence_bound` its proof. After `STALLED`
+        or `EXHAUSTED`, `walk` holds the point nearest to the goal that the ascent passed.
         """
-        if not self.prices.any() and self._is_met_as_given(goal):
+        if not self.multipliers.any() and self._is_met_as_given(distance):
             return Outcome.REACHED
         error = _FIRST_ERROR
-        while goal and self.distance(error) - goal < error and error > CONVERGED:
+        while distance and self.distance(error) - distance < error and error > CONVERGED:
             error /= 10
-        search = MultiplierSearch(self.problem, self._radius(goal, self.distance(error)))
-        answer, self._mark = self._answer(error), (0.0, np.inf)
-        nearest = self.problem.loss(answer.shares), self.prices, self.walk.log_boosts
+        search = MultiplierSearch(self.problem, self._radius(distance, self.distance(error)))
+        point, self._last_doubling = self._point(error), (0.0, np.inf)
+        nearest = self.problem.loss(point.shares), self.multipliers, self.walk.log_boosts
         for step in range(self.max_iterations):
             self._is_careful |= step >= _ROUGH_STEPS
-            answer = self._respond(search, answer)
-            loss = self.problem.loss(answer.shares)
+            point = self._step(search, point)
+            loss = self.problem.loss(point.shares)
             progress.info("Step %d: loss %.6g", self.iterations, loss)
-            # Before the proof, where memory peaks, so that the older boosts are freed.
-            if loss < nearest[0] and not self._has_stalled(answer):
-                nearest = loss, self.prices, self.walk.log_boosts
-            if self._is_settled(answer, goal, search) and self._confirm(goal, search):
+            # This frees the older boosts, so it comes before the proof, where memory peaks.
+            if loss < nearest[0] and not self._has_stalled(point):
+                nearest = loss, self.multipliers, self.walk.log_boosts
+            if self._has_converged(point, distance, search) and self._confirm(distance, search):
                 return Outcome.REACHED
             if self._is_proven_out_of_reach(loss**0.5, search.radius):
                 return Outcome.OUT_OF_REACH
-            if self._has_stalled(answer):
+            if self._has_stalled(point):
                 self.move_to(*nearest[1:])
                 return Outcome.STALLED
         self.move_to(*nearest[1:])
         return Outcome.EXHAUSTED
 
-    def move_to(self, prices: Floats, log_boosts: Floats) -> None:
-        self.prices = prices
+    def move_to(self, multipliers: Floats, log_boosts: Floats) -> None:
+        self.multipliers = multipliers
         self.walk.boost(log_boosts)
 
-    def tighten_floor(self) -> None:
-        """Prices that have grown large point away from the nearest reachable shares."""
-        self.certificate.tighten((self.prices / self.problem.scale)[None])
-
     def restart(self) -> None:
-        """Prices that chased a goal out of reach are a poor start for another."""
-        self.move_to(np.zeros_like(self.prices), np.zeros_like(self.walk.log_boosts))
+        """Return to λ = 0. Multipliers that were diverging are a poor start for another radius."""
+        self.move_to(np.zeros_like(self.multipliers), np.zeros_like(self.walk.log_boosts))
+
+    def tighten_certificate(self) -> None:
+        """If the goal is out of reach, λ diverges along the direction that proves it.
+
+        λ multiplies shares. The certificate's y multiplies the residual, so y = λ / scale.
+        """
+        self.certificate.tighten((self.multipliers / self.problem.scale)[None])
 
     def prove(self, distance: float) -> float:
-        """No weights within `distance` of the goal have a lower divergence."""
-        problem, prices = self.problem, self.prices
-        if not prices.any():
+        """A proven lower bound on the divergence of any weights within `distance` of the goal.
+
+        With several pools that set is not convex. The bound is then for weights that move each
+        share with a multiplier as far as the current weights do, or to its limit.
+        """
+        problem, multipliers = self.problem, self.multipliers
+        if not multipliers.any():
             return 0.0
         if len(problem.pools) == 1:
-            levels = aims(problem, prices, distance)
+            limits = relaxed_limits(problem, multipliers, distance)
         else:
-            # A distance over several pools is not convex. Each share moving as far is.
-            limits, shares = aims(problem, prices, 0.0), self.shares()
-            levels = np.where(prices > 0, np.minimum(limits, shares), np.maximum(limits, shares))
-        # Such weights earn at least nothing, so their divergence is at least minus the ceiling.
+            both = relaxed_limits(problem, multipliers, 0.0), self.shares()
+            limits = np.where(multipliers > 0, np.minimum(*both), np.maximum(*both))
         gap = _PROOF_GAP * self.walk.divergence()
-        return max(0.0, -self.walk.ceiling(self._rewards(levels), gap))
+        return max(0.0, -self.walk.gain_bound(self._rewards(limits), gap))
 
     def _is_proven_out_of_reach(self, distance: float, radius: float) -> bool:
-        """Reachable goals need no proof, so look for one only when progress turns dear."""
-        price, (marked_price, was_to_go) = length(self.problem, self.prices), self._mark
-        if price < 2 * marked_price or np.abs(self.prices).max() <= _ORDINARY_REWARD:
+        """A reachable goal needs no certificate, so seek one only on suspicion."""
+        norm, (last_norm, violation) = (
+            dual_norm(self.problem, self.multipliers),
+            self._last_doubling,
+        )
+        if norm < 2 * last_norm or np.abs(self.multipliers).max() <= _ORDINARY_MULTIPLIER:
             return False
-        self._mark = (price, distance - radius)
-        if distance - radius > _STRAINED * was_to_go > 0:
+        self._last_doubling = (norm, distance - radius)
+        if distance - radius > _SUSPECT * violation > 0:
             self._is_careful = True
-            self.tighten_floor()
+            self.tighten_certificate()
         return self.certificate.bound > radius
 
-    def _has_stalled(self, answer: DualPoint) -> bool:
-        is_prohibitive = length(self.problem, self.prices) * self.tolerance > _PROHIBITIVE
-        return is_prohibitive or bool(answer.pooled.min() < _LEAST_POOL)
+    def _has_stalled(self, point: DualPoint) -> bool:
+        is_diverging = dual_norm(self.problem, self.multipliers) * self.tolerance > _DIVERGING
+        return is_diverging or bool(point.pool_scores.min() < _LEAST_POOL)
 
-    def _is_met_as_given(self, goal: float | None) -> bool:
+    def _is_met_as_given(self, distance: float | None) -> bool:
         # Most goals are plainly not met, which rough scores show.
-        pooled = self.problem.pool_scores(self.walk.scores(_FIRST_ERROR)).min()
-        may_be = self.distance(_FIRST_ERROR) <= (goal or self.tolerance) + _FIRST_ERROR / pooled
-        return may_be and self.problem.is_met(self.shares(), goal)
+        error = _FIRST_ERROR / self.problem.pool_scores(self.walk.scores(_FIRST_ERROR)).min()
+        may_be = self.distance(_FIRST_ERROR) <= (distance or self.tolerance) + error
+        return may_be and self.problem.is_met(self.shares(), distance)
 
-    def _radius(self, goal: float | None, distance: float) -> float:
-        if goal is None:
+    def _radius(self, wanted: float | None, current: float) -> float:
+        """ρ: a little under the distance wanted, but at most halfway to the certificate's bound."""
+        if wanted is None:
             return 0.0
-        return goal - min((goal - self.certificate.bound) / 2, _MARGIN * abs(distance - goal))
+        return wanted - min((wanted - self.certificate.bound) / 2, _MARGIN * abs(current - wanted))
 
-    def _rewards(self, levels: Floats) -> Floats:
-        return self.problem.rewards(self.prices[None], levels[None])[:, 0]
+    def _rewards(self, limits: Floats) -> Floats:
+        return self.problem.rewards(self.multipliers[None], limits[None])[:, 0]
 
-    def _answer(self, error: float, height: float | None = None) -> DualPoint:
+    def _point(self, error: float, value: float | None = None) -> DualPoint:
         scores = self.walk.scores(error)
-        shares, pooled = self.problem.shares(scores)[0], self.problem.pool_scores(scores)[0]
-        return DualPoint(
-            self.prices, shares, pooled, height, None if height is None else self.walk.response
-        )
+        shares, pool_scores = self.problem.shares(scores)[0], self.problem.pool_scores(scores)[0]
+        gain_hessian = None if value is None else self.walk.gain_hessian
+        return DualPoint(self.multipliers, shares, pool_scores, value, gain_hessian)
 
-    def _respond(self, search: MultiplierSearch, last: DualPoint) -> DualPoint:
-        """Take a step in the prices, and solve for its boosts as accurately as the miss needs."""
+    def _step(self, search: MultiplierSearch, last: DualPoint) -> DualPoint:
+        """Take a step, and evaluate the dual there, as exactly as the gradient's size needs."""
         self.iterations += 1
-        lack = search.lack(last)
-        self.prices = search.after(last)
+        size = search.gradient_size(last)
+        self.multipliers = search.after(last)
         if self._is_careful:
-            accuracy = Accuracy(_CAREFUL, lack, _CAREFUL * lack, everywhere=True)
+            accuracy = Accuracy(_CAREFUL, size, _CAREFUL * size, everywhere=True)
         else:
-            accuracy = Accuracy(_ROUGH, np.inf, lack / 2, everywhere=False)
-        rewards = self._rewards(aims(self.problem, self.prices, search.radius))
+            accuracy = Accuracy(_ROUGH, np.inf, size / 2, everywhere=False)
+        rewards = self._rewards(relaxed_limits(self.problem, self.multipliers, search.radius))
         gain = self.walk.optimise(rewards, accuracy)
-        return self._answer(accuracy.scores, -gain if self._is_careful else None)
+        return self._point(accuracy.scores, -gain if self._is_careful else None)
 
-    def _is_settled(self, answer: DualPoint, goal: float | None, search: MultiplierSearch) -> bool:
-        """Whether the goal is met, at prices that could prove the divergence."""
-        problem, price = self.problem, length(self.problem, answer.prices)
-        allowed = _GAP * self.walk.divergence() + price * CONVERGED
-        if goal and price * (goal - search.radius) > allowed / 2:
-            search.move_radius(goal - allowed / 4 / price)
-        if not (problem.is_met(answer.shares, goal) if goal else is_met_tightly(problem, answer)):
+    def _has_converged(
+        self, point: DualPoint, distance: float | None, search: MultiplierSearch
+    ) -> bool:
+        """The stopping test: the point is within `distance`, and the duality gap is small."""
+        problem, norm = self.problem, dual_norm(self.problem, point.multipliers)
+        allowed = _GAP * self.walk.divergence() + norm * CONVERGED
+        if distance and norm * (distance - search.radius) > allowed / 2:
+            # Aiming so far past the distance would alone use up the gap.
+            search.move_radius(distance - allowed / 4 / norm)
+        if distance and not problem.is_met(point.shares, distance):
             return False
-        levels = aims(problem, answer.prices, goal or problem.loss(answer.shares) ** 0.5)
-        unproven = (answer.prices * answer.pooled) @ (answer.shares - levels)
-        return bool(abs(unproven) <= allowed)
+        if not distance and not is_complementary(problem, point):
+            return False
+        radius = distance or problem.loss(point.shares) ** 0.5
+        limits = relaxed_limits(problem, point.multipliers, radius)
+        gap = (point.multipliers * point.pool_scores) @ (point.shares - limits)
+        return bool(abs(gap) <= allowed)
 
-    def _confirm(self, goal: float | None, search: MultiplierSearch) -> bool:
-        """Check it with converged scores, and prove it. Rough boosts may prove too little."""
-        if not self._is_settled(self._answer(CONVERGED), goal, search):
+    def _confirm(self, distance: float | None, search: MultiplierSearch) -> bool:
+        """Repeat the test with converged scores, and prove the bound.
+
+        If rough boosts prove too little, the ascent goes on with careful evaluations.
+        """
+        if not self._has_converged(self._point(CONVERGED), distance, search):
             return False
-        self.divergence_bound = self.prove(goal or self.distance() + CONVERGED)
+        self.divergence_bound = self.prove(distance or self.distance() + CONVERGED)
         is_tight = self.divergence_bound >= (1 - 2 * _GAP - _PROOF_GAP) * self.walk.divergence()
         was_careful, self._is_careful = self._is_careful, self._is_careful or not is_tight
         return is_tight or was_careful

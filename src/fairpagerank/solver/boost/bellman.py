@@ -1,7 +1,8 @@
-"""The walk under one boost a node, and the boosts that are best for given rewards.
+"""The walk under one boost a node, and the soft Bellman equation that gives the best boosts.
 
-Best means the most reward less divergence, on average over the walk. That is a Markov decision
-problem, solved by policy iteration: a linear solve for each node's value, then a soft greedy step.
+For given rewards, the best boosts maximise the gain: mean reward less KL divergence rate. Policy
+iteration finds them. Each round solves a linear system for the values under the current weights,
+and then takes the weights that those values favour.
 """
 
 from dataclasses import dataclass
@@ -12,85 +13,90 @@ from fairpagerank.kernels.threads import over_blocks
 from fairpagerank.kernels.tilt import keep_unclipped, tilt
 from fairpagerank.model.graph import Floats
 from fairpagerank.model.problem import Problem
+from fairpagerank.solver.certificate.rounding import rounding_allowance
 from fairpagerank.solver.pagerank.walk import CONVERGED, Walk
 
-# Policy iteration needs a handful of rounds. This many means that only rounding noise is left.
+# Policy iteration needs a handful of rounds. After this many, only rounding noise is left.
 _MAX_ROUNDS = 30
 _NOTHING = np.empty(0)
-# Far from the best boosts, a round's linear solve need only gain this part.
-_ROUND_GAIN = 0.02
-# Of values whose rewards are at most 1. Ridges are found where their differences nearly cancel.
-_RESPONSE_ERROR = 1e-4
+# Far from the solution, a round's linear solve need only cut the Bellman error to this part.
+_ROUND_REDUCTION = 0.02
+# The error of the values behind the Hessian, for rewards of at most 1. It is small because the
+# flattest directions of the dual are differences of values that nearly cancel.
+_HESSIAN_ERROR = 1e-4
 
 
 @dataclass(frozen=True)
 class Accuracy:
-    """The boosts are best when all nodes have the same surplus. This limits its spread."""
+    """How exactly to solve the Bellman equation. Its error is the residual less its mean."""
 
-    part: float  # of the spread that new rewards cause
-    most: float
-    scores: float  # the error allowed in the scores, in L1
-    everywhere: bool  # at the worst node, or else on average
+    relative: float  # the error allowed, as a part of the error at the start
+    absolute: float  # and at most this
+    scores: float  # the error allowed in PageRank, in L1
+    everywhere: bool  # measure the error at the worst node, or else on average
 
-    def spread(self, surplus: Floats) -> float:
-        return float(np.abs(surplus).max() if self.everywhere else np.abs(surplus).mean())
+    def size(self, error: Floats) -> float:
+        return float(np.abs(error).max() if self.everywhere else np.abs(error).mean())
 
 
 class BoostedWalk:
-    """For a problem with one restart vector. Each call overwrites `weights`."""
+    """The weights P̂_ij ∝ P_ij u_j and their PageRank, for a problem with one restart vector."""
 
     def __init__(self, problem: Problem) -> None:
         graph = problem.graph
         self.problem, self.walk = problem, Walk(problem)
-        self.weights = graph.weights.copy()
-        # A node's value is its log boost over the damping. Only differences matter.
-        self.log_boosts = np.zeros(graph.node_count)
-        # What a node's next step gains in value, less its divergence.
-        self._advantage = np.zeros(graph.node_count)
+        self.weights = graph.weights.copy()  # overwritten whenever the boosts change
+        self.log_boosts = np.zeros(graph.node_count)  # βh, shifted so that the largest is 0
+        # The Bellman residual without the rewards: E[h(next node)] − the row's KL − h.
+        self._unrewarded = np.zeros(graph.node_count)
         self._scores, self._error = _NOTHING, np.inf
-        self._longest_row = int(np.diff(graph.indptr).max())
 
     def boost(self, log_boosts: Floats) -> None:
+        """Set the boosts, (nodes,), and with them the weights."""
         self.log_boosts = log_boosts - log_boosts.max()
-        self._advantage = self._tilt(self.log_boosts, self.weights)
-        if not self.log_boosts.any():  # the same but for rounding
+        self._unrewarded = self._backup(self.log_boosts, self.weights)
+        if not self.log_boosts.any():  # so that not even rounding changes a weight
             self.weights[:] = self.problem.graph.weights
         self._scores, self._error = _NOTHING, np.inf
 
     def scores(self, error: float = CONVERGED) -> Floats:
-        """Nodes × 1: PageRank, within `error` in L1."""
+        """(nodes, 1): PageRank, within `error` in L1."""
         error = max(error, CONVERGED)
         if self._error > error:
             self._scores, self._error = self.walk.scores(self.weights, error), error
         return self._scores
 
     def divergence(self) -> float:
-        """As accurate as the last scores. A stationary walk gains no value, so this is the rest."""
-        return max(0.0, -float(self._advantage @ self._scores[:, 0]))
+        """The KL divergence rate, as exact as the last scores.
+
+        Over a stationary walk the terms in h cancel, which leaves minus the rows' mean KL.
+        """
+        return max(0.0, -float(self._unrewarded @ self._scores[:, 0]))
 
     def optimise(self, rewards: Floats, accuracy: Accuracy) -> float:
-        """Move to the best boosts, and return their mean reward less divergence."""
+        """Move to the best boosts for `rewards`, (nodes,), and return their gain."""
         if self._error == np.inf:
             self.scores(accuracy.scores)
-        spread = accuracy.spread(self._surplus(rewards))
-        wanted = min(accuracy.part * spread, accuracy.most)
+        error = accuracy.size(self._bellman_error(rewards))
+        wanted = min(accuracy.relative * error, accuracy.absolute)
         for _ in range(_MAX_ROUNDS):
-            residual = max(wanted, _ROUND_GAIN * spread, self._rounding(rewards))
-            self._improve(rewards, residual, accuracy.everywhere)
+            allowed = max(wanted, _ROUND_REDUCTION * error, self._rounding(rewards))
+            self._improve_policy(rewards, allowed, accuracy.everywhere)
             self.scores(accuracy.scores)
-            spread = accuracy.spread(self._surplus(rewards))
-            if spread <= max(wanted, self._rounding(rewards)):
+            error = accuracy.size(self._bellman_error(rewards))
+            if error <= max(wanted, self._rounding(rewards)):
                 break
-        return float((rewards + self._advantage) @ self._scores[:, 0])
+        return float((rewards + self._unrewarded) @ self._scores[:, 0])
 
-    def response(self, rewards: Floats) -> Floats:
-        """k × k, from nodes × k: how fast the mean of each reward rises as another is offered.
+    def gain_hessian(self, rewards: Floats) -> Floats:
+        """(k, k): the Hessian of the best gain along the k columns of `rewards`, (nodes, k).
 
-        It is the covariance of their values over a walker's next step, among unclipped edges.
+        It is β² times the covariance of the columns' values over a walker's next step, counting
+        only edges that are not at a bound.
         """
         problem, scores = self.problem, self._scores[:, 0]
         values, centred = np.zeros_like(rewards), rewards - scores @ rewards
-        self.walk.refine_values(self.weights, centred, values, _RESPONSE_ERROR, everywhere=True)
+        self.walk.refine_values(self.weights, centred, values, _HESSIAN_ERROR, everywhere=True)
         unclipped = np.empty(len(self.weights))
         over_blocks(keep_unclipped, self.walk.cuts, *self.walk.feasible, self.weights, unclipped)
         steps = problem.graph.matrix(unclipped)
@@ -99,63 +105,59 @@ class BoostedWalk:
         means = (onward.T * (scores / np.where(mass > 0, mass, 1))) @ onward
         return problem.damping**2 * (squares - means)
 
-    def ceiling(self, rewards: Floats, gap: float) -> float:
-        """Proven: no feasible weights have a higher mean reward less divergence.
+    def gain_bound(self, rewards: Floats, gap: float) -> float:
+        """A proven upper bound on the gain of any feasible weights, for `rewards`, (nodes,).
 
-        A stationary walk gains no value on average, so its mean is at most the largest surplus.
-        That holds for any values: inexact ones weaken the proof, and cannot break it. They are
-        refined until these weights come within `gap` of it. The weights stay as they are.
+        It is the largest Bellman residual. A copy of the values is refined until the bound is
+        within `gap` of the current weights' own gain, or stops falling. The weights do not change.
         """
-        log_boosts, surplus = self.log_boosts, rewards + self._advantage
-        own, best = surplus @ self.scores()[:, 0], np.inf
+        log_boosts, bellman_residual = self.log_boosts, rewards + self._unrewarded
+        gain, best = bellman_residual @ self.scores()[:, 0], np.inf
         for _ in range(_MAX_ROUNDS):
-            found = surplus.max() + self._rounding(rewards, log_boosts)
-            if found - own <= gap or found >= best:
-                return float(min(found, best))
-            best = found
-            surplus -= surplus @ self.scores()[:, 0]
-            log_boosts = log_boosts + self._correction(surplus, gap, everywhere=True)
+            bound = bellman_residual.max() + self._rounding(rewards, log_boosts)
+            if bound - gain <= gap or bound >= best:
+                return float(min(bound, best))
+            best = bound
+            bellman_residual -= bellman_residual @ self.scores()[:, 0]
+            log_boosts = log_boosts + self._correction(bellman_residual, gap, everywhere=True)
             log_boosts -= log_boosts.max()
-            surplus = rewards + self._tilt(log_boosts, _NOTHING)
+            bellman_residual = rewards + self._backup(log_boosts, _NOTHING)
         return float(best)
 
-    def _tilt(self, log_boosts: Floats, weights: Floats) -> Floats:
-        """Write the best weights for these boosts, and return each node's advantage under them."""
-        problem, advantage = self.problem, np.empty(len(log_boosts))
-        arguments = (log_boosts, np.exp(log_boosts), weights, advantage)
+    def _backup(self, log_boosts: Floats, weights: Floats) -> Floats:
+        """Write the weights that these boosts give, and return the residual without rewards."""
+        problem, residual = self.problem, np.empty(len(log_boosts))
+        arguments = (log_boosts, np.exp(log_boosts), weights, residual)
         over_blocks(tilt, self.walk.cuts, *self.walk.feasible, *arguments)
         on_restart = problem.restarts[:, 0] @ log_boosts
-        # A sink always restarts. Any other node has its soft value for the steps along edges.
-        advantage[problem.graph.is_sink] = on_restart
-        advantage += ((1 - problem.damping) * on_restart - log_boosts) / problem.damping
-        return advantage
+        # The kernel gave log Σ_j P_ij u_j. A sink has no such step, and restarts in its place.
+        residual[problem.graph.is_sink] = on_restart
+        residual += ((1 - problem.damping) * on_restart - log_boosts) / problem.damping
+        return residual
 
-    def _surplus(self, rewards: Floats) -> Floats:
-        """What each node earns above the mean."""
-        surplus = rewards + self._advantage
-        surplus -= surplus @ self._scores[:, 0]
-        return surplus
+    def _bellman_error(self, rewards: Floats) -> Floats:
+        """The Bellman residual less its mean over the walk. It is 0 at the best boosts."""
+        error = rewards + self._unrewarded
+        error -= error @ self._scores[:, 0]
+        return error
 
-    def _improve(self, rewards: Floats, residual: float, everywhere: bool) -> None:
+    def _improve_policy(self, rewards: Floats, allowed: float, everywhere: bool) -> None:
         """One round of policy iteration."""
-        surplus = self._surplus(rewards)
-        # These are about to be outdated, and the solve is where memory peaks.
-        self._advantage = self._scores = _NOTHING
-        self.boost(self.log_boosts + self._correction(surplus, residual, everywhere))
+        error = self._bellman_error(rewards)
+        # Free these first: they are about to be outdated, and memory peaks during the solve.
+        self._unrewarded = self._scores = _NOTHING
+        self.boost(self.log_boosts + self._correction(error, allowed, everywhere))
 
-    def _correction(self, surplus: Floats, residual: float, everywhere: bool) -> Floats:
-        """What the log boosts lack if the weights stay: Newton's step towards an even surplus."""
-        damping, values = self.problem.damping, np.zeros((len(surplus), 1))
-        error = residual / (1 - damping)
+    def _correction(self, error: Floats, allowed: float, everywhere: bool) -> Floats:
+        """Policy evaluation: what to add to βh to leave the current weights `allowed` error."""
+        damping, values = self.problem.damping, np.zeros((len(error), 1))
         self.walk.refine_values(
-            self.weights, surplus[:, None], values, error, everywhere=everywhere
+            self.weights, error[:, None], values, allowed / (1 - damping), everywhere=everywhere
         )
         values *= damping
         return values[:, 0]
 
     def _rounding(self, rewards: Floats, log_boosts: Floats | None = None) -> float:
-        """The most that rounding can do to a surplus, whose sums have at most this many terms."""
-        terms = self._longest_row + np.log2(len(rewards)) + 16
         lowest = (self.log_boosts if log_boosts is None else log_boosts).min()
-        largest = 1 - lowest / self.problem.damping + max(rewards.max(), -rewards.min())
-        return float(4 * terms * np.finfo(float).eps * largest)
+        largest_term = 1 - lowest / self.problem.damping + max(rewards.max(), -rewards.min())
+        return rounding_allowance(self.problem.graph, largest_term)

@@ -1,8 +1,6 @@
-"""The search for a price on each share, under which the shares come within `radius` of the goal.
+"""The dual function g(λ) of this package's docstring, and the steps that climb it.
 
-It climbs a concave function whose slope is what each share still lacks. A floor's price is not
-negative, a cap's is not positive, and either is 0 unless it binds. A price is the reward that a
-set's members get, for each unit of their score.
+The caller evaluates g, since that is the costly part. `MultiplierSearch` only says where next.
 """
 
 from collections.abc import Callable
@@ -14,176 +12,187 @@ from fairpagerank.model.graph import Floats
 from fairpagerank.model.problem import Problem
 from fairpagerank.solver.boost.newton import LBFGS, newton_step
 
-# A step changes no price by more than this, or than twice the largest price so far.
+# A step changes no multiplier by more than this, or than twice the largest multiplier so far.
 _FIRST_STEP = 2.0
-# After a step that was good as it came, the next may be this many times longer.
+# After a step that needed no backtracking, the next may be this many times longer.
 _GROWTH = 5.0
-# Heights decide only where the slope has turned by this part: nearer the top they are noise.
+# Dual values are compared only once the slope along the step has turned negative by this part of
+# its start. Nearer to the maximum than that, their difference is noise.
 _CLEARLY_PAST = 0.01
-# Inexact answers can make a good step look bad, so it is shortened at most this often,
-_MAX_RETREATS = 10
-# each time to a part in this range.
-_RETREAT = (0.1, 0.5)
-# Newton's step needs a solve and a column of memory for each price, so it takes at most this many.
-_NEWTON_PRICES = 128
+# Inexact evaluations can make a good step look bad, so backtrack at most this often,
+_MAX_BACKTRACKS = 10
+# each time to a part of the step in this range.
+_BACKTRACK = (0.1, 0.5)
+# The Hessian needs a solve and a vector over the nodes for each multiplier, so at most this many.
+_NEWTON_MULTIPLIERS = 128
 
 
 @dataclass(frozen=True, eq=False)
 class DualPoint:
-    """What the walk does at some prices. Each array has one entry a set."""
+    """One evaluation of the dual: multipliers, and what the walk does under them."""
 
-    prices: Floats
+    multipliers: Floats  # (constraints,), as are the next two
     shares: Floats
-    pooled: Floats
-    # Where the answer is accurate enough for them: the height of the function that is climbed,
-    height: float | None = None
-    # and from nodes × k rewards, the k × k rates at which each draws the walk to each other.
-    response: Callable[[Floats], Floats] | None = None
+    pool_scores: Floats
+    # These two are given only by an evaluation that is exact enough for them.
+    value: float | None = None  # g(λ)
+    gain_hessian: Callable[[Floats], Floats] | None = None  # see `BoostedWalk.gain_hessian`
 
 
-def length(problem: Problem, prices: Floats) -> float:
-    """The price of a unit of distance, which is √loss."""
-    return float(np.linalg.norm(prices / problem.scale))
+def dual_norm(problem: Problem, multipliers: Floats) -> float:
+    """‖λ‖*: the divergence that one more unit of distance from the goal would save."""
+    return float(np.linalg.norm(multipliers / problem.scale))
 
 
-def aims(problem: Problem, prices: Floats, radius: float) -> Floats:
-    """The share that each price is for: its limit, less its part of the radius."""
-    limits = np.where(prices > 0, problem.floors, problem.caps)
-    slack = radius / (length(problem, prices) or 1) * prices / problem.importance
-    return np.where(prices == 0, 0, limits - slack)
+def relaxed_limits(problem: Problem, multipliers: Floats, radius: float) -> Floats:
+    """ℓ, (constraints,): each limit, relaxed by its part of the radius. 0 where λ is 0."""
+    limits = np.where(multipliers > 0, problem.floors, problem.caps)
+    slack = radius / (dual_norm(problem, multipliers) or 1) * multipliers / problem.importance
+    return np.where(multipliers == 0, 0, limits - slack)
 
 
-def is_met_tightly(problem: Problem, answer: DualPoint) -> bool:
-    """Whether the goal is met, with each share that has a price at its limit and not past it."""
-    floors = np.where(answer.prices < 0, problem.caps, problem.floors)
-    caps = np.where(answer.prices > 0, problem.floors, problem.caps)
-    return replace(problem, floors=floors, caps=caps).is_met(answer.shares)
+def is_complementary(problem: Problem, point: DualPoint) -> bool:
+    """Whether the goal is met, and each share that has a multiplier is also at its limit."""
+    floors = np.where(point.multipliers < 0, problem.caps, problem.floors)
+    caps = np.where(point.multipliers > 0, problem.floors, problem.caps)
+    return replace(problem, floors=floors, caps=caps).is_met(point.shares)
 
 
 class MultiplierSearch:
-    """Call `after` with the answer to its last prices."""
+    """Projected quasi-Newton ascent with backtracking. Give `after` each evaluation in turn."""
 
     def __init__(self, problem: Problem, radius: float = 0.0) -> None:
         self.problem, self.radius = problem, radius
-        # The sets that have had a price. Of those under a maximum score, few ever do.
-        self._sets = np.empty(0, np.intp)
-        self._secants = LBFGS()
-        self._base: DualPoint | None = None
-        self._retreats, self._trusted = 0, np.inf
+        # The working set: constraints that have been violated. Under a maximum score few ever are.
+        self._working = np.empty(0, np.intp)
+        self._lbfgs = LBFGS()
+        self._base: DualPoint | None = None  # where the last step started
+        self._backtracks, self._trusted_length = 0, np.inf
 
     def move_radius(self, radius: float) -> None:
-        """The curvature stays about the same, but the last height cannot be compared."""
+        """The curvature stays about the same, but the last dual value can no longer be compared."""
         self.radius = radius
-        self._base = self._base and replace(self._base, height=None)
+        self._base = self._base and replace(self._base, value=None)
 
-    def lack(self, answer: DualPoint) -> float:
-        """The score that must still move, in all."""
-        problem, prices, shares = self.problem, answer.prices, answer.shares
-        if not prices.any():
+    def gradient_size(self, point: DualPoint) -> float:
+        """The L1 norm of the dual's projected gradient: the score that must still move."""
+        problem, multipliers, shares = self.problem, point.multipliers, point.shares
+        if not multipliers.any():
             distance = problem.loss(shares) ** 0.5
             part = 1 - min(self.radius / distance, 1) if distance else 0
-            return float(part * np.abs(shares - problem.nearest(shares)) @ answer.pooled)
-        wanted = np.where(prices == 0, problem.nearest(shares), aims(problem, prices, self.radius))
-        return float(np.abs(wanted - shares) @ answer.pooled)
+            return float(part * np.abs(shares - problem.nearest(shares)) @ point.pool_scores)
+        relaxed = relaxed_limits(problem, multipliers, self.radius)
+        wanted = np.where(multipliers == 0, problem.nearest(shares), relaxed)
+        return float(np.abs(wanted - shares) @ point.pool_scores)
 
-    def after(self, answer: DualPoint) -> Floats:
-        """The next prices to try."""
-        if self._base is not None and (shorter := self._learn(self._base, answer)) is not None:
+    def after(self, point: DualPoint) -> Floats:
+        """(constraints,): the next multipliers to evaluate, given the evaluation of the last."""
+        if self._base is not None and (shorter := self._review(self._base, point)) is not None:
             return shorter
-        if self.radius and answer.prices.any() and (answer.height or 0) < 0:
-            # No prices at all are better, and the radius makes a peak there that could trap these.
-            self._base, self._trusted = None, np.inf
-            self._secants.forget()
-            return np.zeros_like(answer.prices)
-        self._base, self._retreats = answer, 0
-        is_new = self._sides(answer, slice(None)) != 0
-        is_new[self._sets] = False
-        self._sets = np.append(self._sets, np.flatnonzero(is_new))
-        prices = answer.prices.copy()
-        prices[self._sets] += self._step(answer)
-        return prices
+        if self.radius and point.multipliers.any() and (point.value or 0) < 0:
+            # The dual value is below its value at λ = 0, so restart there. The term −ρ‖λ‖* has a
+            # kink at 0, near which quasi-Newton steps can stall.
+            self._base, self._trusted_length = None, np.inf
+            self._lbfgs.forget()
+            return np.zeros_like(point.multipliers)
+        self._base, self._backtracks = point, 0
+        is_new = self._signs(point, slice(None)) != 0
+        is_new[self._working] = False
+        self._working = np.append(self._working, np.flatnonzero(is_new))
+        multipliers = point.multipliers.copy()
+        multipliers[self._working] += self._step(point)
+        return multipliers
 
-    def _sides(self, answer: DualPoint, sets: slice | np.ndarray) -> Floats:
-        """1 where a floor is priced or missed, −1 for a cap, and 0 for neither."""
-        problem, prices, shares = self.problem, answer.prices[sets], answer.shares[sets]
-        missed = 1.0 * (shares < problem.floors[sets]) - (shares > problem.caps[sets])
-        return np.where(prices == 0, missed, np.sign(prices))
+    def _signs(self, point: DualPoint, which: slice | np.ndarray) -> Floats:
+        """1 where a floor has a multiplier or is violated, −1 for such a cap, and else 0."""
+        problem, multipliers, shares = self.problem, point.multipliers[which], point.shares[which]
+        violated = 1.0 * (shares < problem.floors[which]) - (shares > problem.caps[which])
+        return np.where(multipliers == 0, violated, np.sign(multipliers))
 
-    def _limits(self, answer: DualPoint, sides: Floats) -> Floats:
-        limits = np.where(sides > 0, self.problem.floors[self._sets], self.problem.caps[self._sets])
-        return np.where(sides == 0, answer.shares[self._sets], limits)
+    def _limits(self, point: DualPoint, signs: Floats) -> Floats:
+        problem, working = self.problem, self._working
+        limits = np.where(signs > 0, problem.floors[working], problem.caps[working])
+        return np.where(signs == 0, point.shares[working], limits)
 
-    def _slope(self, answer: DualPoint, sides: Floats) -> Floats:
-        """With each price on the given side of 0."""
-        sets, scale = self._sets, self.problem.scale[self._sets]
-        lack = self._limits(answer, sides) - answer.shares[sets]
-        towards = answer.prices[sets] / scale if answer.prices.any() else scale * lack
-        slack = self.radius * towards / (np.linalg.norm(towards) or 1) / scale
-        return answer.pooled[sets] * (lack - slack)
+    def _gradient(self, point: DualPoint, signs: Floats) -> Floats:
+        """Over the working set. g has a kink where a multiplier is 0, so `signs` picks the side."""
+        working, scale = self._working, self.problem.scale[self._working]
+        shortfall = self._limits(point, signs) - point.shares[working]
+        has_multipliers = point.multipliers.any()
+        direction = point.multipliers[working] / scale if has_multipliers else scale * shortfall
+        slack = self.radius * direction / (np.linalg.norm(direction) or 1) / scale
+        return point.pool_scores[working] * (shortfall - slack)
 
-    def _learn(self, base: DualPoint, answer: DualPoint) -> Floats | None:
-        """Remember the last step's curvature. If it overshot, return a shorter one's prices."""
-        step, sides = (answer.prices - base.prices)[self._sets], self._sides(base, self._sets)
-        before, after = self._slope(base, sides), self._slope(answer, sides)
-        rise, end_rise = float(step @ before), float(step @ after)
-        if rise <= 0:
+    def _review(self, base: DualPoint, point: DualPoint) -> Floats | None:
+        """If the last step overshot, return multipliers part of the way. Else learn from it."""
+        step = (point.multipliers - base.multipliers)[self._working]
+        signs = self._signs(base, self._working)
+        before, after = self._gradient(base, signs), self._gradient(point, signs)
+        slope, end_slope = float(step @ before), float(step @ after)
+        if slope <= 0:
             return None
-        is_worse = end_rise < -rise  # exactly so on a parabola
-        if base.height is not None and answer.height is not None:
-            is_worse = end_rise < -_CLEARLY_PAST * rise and answer.height < base.height
-        if is_worse and self._retreats < _MAX_RETREATS:
-            self._retreats += 1
-            part = np.clip(rise / (rise - end_rise), *_RETREAT)
-            return base.prices + part * (answer.prices - base.prices)
-        taken = float(np.linalg.norm(step))
-        self._trusted = 2 * taken if self._retreats else max(self._trusted, _GROWTH * taken)
-        # Powell's damping: BFGS needs some curvature, and a flat stretch shows none.
-        lacking = max(0.0, 1 / _GROWTH - (rise - end_rise) / rise)
-        self._secants.remember(step, before - after + lacking * before)
+        is_worse = end_slope < -slope  # on a parabola, this says that the value fell
+        if base.value is not None and point.value is not None:
+            is_worse = end_slope < -_CLEARLY_PAST * slope and point.value < base.value
+        if is_worse and self._backtracks < _MAX_BACKTRACKS:
+            self._backtracks += 1
+            part = np.clip(slope / (slope - end_slope), *_BACKTRACK)
+            return base.multipliers + part * (point.multipliers - base.multipliers)
+        length = float(np.linalg.norm(step))
+        grown = max(self._trusted_length, _GROWTH * length)
+        self._trusted_length = 2 * length if self._backtracks else grown
+        # Powell's safeguard: BFGS needs some curvature, so add some where the dual is flat.
+        added = max(0.0, 1 / _GROWTH - (slope - end_slope) / slope)
+        self._lbfgs.remember(step, before - after + added * before)
         return None
 
-    def _step(self, answer: DualPoint) -> Floats:
-        problem, sets = self.problem, self._sets
-        sides, prices = self._sides(answer, sets), answer.prices[sets]
-        slope = self._slope(answer, sides)
-        longest = max(_FIRST_STEP, 2 * np.abs(prices).max(initial=0))
-        is_exact = problem.floors[sets] == problem.caps[sets]
-        # An exact target's price may have either sign. The others stop at 0.
-        lowest = np.where(sides < 0, -np.inf, np.where(is_exact, -np.inf, -prices))
-        highest = np.where(sides > 0, np.inf, np.where(is_exact, np.inf, -prices))
-        if answer.response and prices.any() and len(sets) <= _NEWTON_PRICES:
-            curvature = self._curvature(answer, answer.response, sides)
-            return newton_step(curvature, slope, min(longest, self._trusted), (lowest, highest))
-        # Shares grow exponentially with their prices, so each is as stiff as it is large.
-        typical = (answer.shares[sets] + self._limits(answer, sides)) / 2 + np.finfo(float).eps
-        stiffness = problem.damping**2 * typical * answer.pooled[sets]
-        if not prices.any():
-            stiffness = self._off_the_peak(answer, slope, stiffness)
+    def _step(self, point: DualPoint) -> Floats:
+        problem, working = self.problem, self._working
+        signs, multipliers = self._signs(point, working), point.multipliers[working]
+        gradient = self._gradient(point, signs)
+        longest = max(_FIRST_STEP, 2 * np.abs(multipliers).max(initial=0))
+        is_exact = problem.floors[working] == problem.caps[working]
+        # An exact target's multiplier may have either sign. The others stop at 0.
+        lowest = np.where(signs < 0, -np.inf, np.where(is_exact, -np.inf, -multipliers))
+        highest = np.where(signs > 0, np.inf, np.where(is_exact, np.inf, -multipliers))
+        if point.gain_hessian and multipliers.any() and len(working) <= _NEWTON_MULTIPLIERS:
+            curvature = self._curvature(point, point.gain_hessian, signs)
+            longest = min(longest, self._trusted_length)
+            return newton_step(curvature, gradient, longest, (lowest, highest))
+        # A share grows exponentially with its multiplier, so its curvature is about its own size.
+        typical = (point.shares[working] + self._limits(point, signs)) / 2 + np.finfo(float).eps
+        diagonal = problem.damping**2 * typical * point.pool_scores[working]
+        if not multipliers.any():
+            diagonal = self._first_diagonal(point, gradient, diagonal)
         while True:
-            step = self._secants.step(slope, stiffness, sides != 0)
+            step = self._lbfgs.step(gradient, diagonal, signs != 0)
             step = np.clip(step * longest / np.abs(step).max(initial=longest), lowest, highest)
-            if step @ slope > 0 or not self._secants:
+            if step @ gradient > 0 or not self._lbfgs:
                 return step
-            self._secants.forget()  # stopping at 0 has spoilt the step
+            self._lbfgs.forget()  # after clipping at 0, the step no longer ascends
 
-    def _off_the_peak(self, answer: DualPoint, slope: Floats, stiffness: Floats) -> Floats:
-        """From no prices, a wide radius leaves only directions near the miss itself that climb."""
-        if self.radius < self.problem.loss(answer.shares) ** 0.5 / 100:
-            return stiffness
-        importance = self.problem.importance[self._sets]
-        step = slope * importance
-        return step @ (stiffness * step) / (step @ slope or 1) / importance + np.finfo(float).tiny
+    def _first_diagonal(self, point: DualPoint, gradient: Floats, diagonal: Floats) -> Floats:
+        """At λ = 0 with a wide radius, only directions near the residual's own ascend.
+
+        This diagonal gives that direction, with the curvature that `diagonal` has along it.
+        """
+        if self.radius < self.problem.loss(point.shares) ** 0.5 / 100:
+            return diagonal
+        importance = self.problem.importance[self._working]
+        step = gradient * importance
+        along = step @ (diagonal * step) / (step @ gradient or 1)
+        return along / importance + np.finfo(float).tiny
 
     def _curvature(
-        self, answer: DualPoint, response: Callable[[Floats], Floats], sides: Floats
+        self, point: DualPoint, gain_hessian: Callable[[Floats], Floats], signs: Floats
     ) -> Floats:
-        problem, sets = self.problem, self._sets
-        scale, price = problem.scale[sets], length(problem, answer.prices)
-        unit = answer.prices[sets] / scale / price
-        levels = self._limits(answer, sides) - self.radius * unit / scale
-        rewards = (
-            problem.members[sets].T.toarray() - problem.pools[problem.pool_of[sets]].T * levels
-        )
-        # The radius bends the function across the prices' own direction.
-        across = (np.eye(len(sets)) - np.outer(unit, unit)) / np.outer(scale, scale)
-        return response(rewards) + answer.pooled[sets].mean() * self.radius / price * across
+        """Minus the Hessian of g over the working set: the gain's, plus that of ρ‖λ‖*."""
+        problem, working = self.problem, self._working
+        scale, norm = problem.scale[working], dual_norm(problem, point.multipliers)
+        unit = point.multipliers[working] / scale / norm
+        limits = self._limits(point, signs) - self.radius * unit / scale
+        pools = problem.pools[problem.pool_of[working]]
+        rewards = problem.members[working].T.toarray() - pools.T * limits
+        across = (np.eye(len(working)) - np.outer(unit, unit)) / np.outer(scale, scale)
+        of_radius = point.pool_scores[working].mean() * self.radius / norm * across
+        return gain_hessian(rewards) + of_radius

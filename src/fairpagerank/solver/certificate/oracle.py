@@ -1,4 +1,4 @@
-"""The corner of the reachable shares that lies furthest in a direction, by policy iteration."""
+"""The linear maximisation oracle over the reachable shares, by policy iteration."""
 
 from collections.abc import Iterable
 
@@ -9,129 +9,137 @@ from fairpagerank.kernels.greedy import favour_best
 from fairpagerank.kernels.threads import over_blocks, serial_blas
 from fairpagerank.model.graph import Floats
 from fairpagerank.model.problem import Problem
+from fairpagerank.solver.certificate.rounding import rounding_allowance
 from fairpagerank.solver.pagerank.walk import CONVERGED, Walk
 from fairpagerank.support.messages import progress
 
-# Policy iteration takes a handful of rounds. Cut short, its ceiling is weaker but still proven.
+# Policy iteration takes a handful of rounds. Cut short, its bound is weaker but still proven.
 _MAX_ROUNDS = 100
-# Below this gap, over (1 − β)², the solves would chase rounding noise.
+# A gap smaller than this, divided by (1 − β)², is lost in the rounding of the solves.
 _FINEST_GAP = 1e-12
-# The last direction's values are a good start if they leave at most this part of the spread.
-_SIMILAR = 0.5
-# A round's solves are this many times finer than the gap wanted, or than the spread that is left.
-_FINER_THAN_GAP, _FINER_THAN_SLACK = 4, 10
-# The mean surplus corrects the level. With scores this rough, that is off by at most this part of
-# the surplus's spread, which the next round corrects in turn.
+# Warm-start from the last call's values if their Bellman residual varies at most this part as much
+# as that of h = 0.
+_WARM_START = 0.5
+# A round's linear solve is this many times more exact than the gap wanted, or than the gap so far.
+_FINER_THAN_WANTED, _FINER_THAN_CURRENT = 4, 10
+# The L1 error of the scores that update Dinkelbach's ratio. The next round corrects what is left.
 _ROUGH_SCORES = 0.02
-# A pool's least score is found to within the first of these gaps that tells it from 0.
+# A pool's lowest score is computed to each of these gaps in turn, until it can be told from 0.
 _POOL_GAPS = (1e-2, 1e-5, 1e-9)
 
 
 class LinearOracle:
-    """Maximises rewards · shares, for a problem with one restart vector."""
+    """Maximises a linear function of the shares, for a problem with one restart vector."""
 
     def __init__(self, problem: Problem) -> None:
         graph = problem.graph
         self.problem, self.walk = problem, Walk(problem)
-        self._longest_row = max(1, int(np.diff(graph.indptr).max()))
-        self._heaps = np.empty((self.walk.blocks, self._longest_row, 2))
+        self._heaps = np.empty((self.walk.blocks, graph.longest_row, 2))
         self._weights = np.empty(graph.edge_count)
-        self._expected = np.empty(graph.node_count)
+        self._next_values = np.empty(graph.node_count)  # Σ_j P̂_ij h_j under the greedy weights
         self._least_scores: dict[int, float] = {}
-        # Of the last corner, whose weights are those that favour these values.
-        self.values, self._level = np.zeros((graph.node_count, 1)), 0.0
+        # Both from the last call. Its extreme point is `greedy_weights(values[:, 0])`.
+        self.values, self._ratio = np.zeros((graph.node_count, 1)), 0.0
 
-    def maximise(self, rewards: Floats, gap: float) -> tuple[Floats, float]:
-        """Weights, and a proven ceiling on any weights' reward that they come within `gap` of.
+    def maximise(self, multipliers: Floats, gap: float) -> tuple[Floats, float]:
+        """Maximise multipliers · shares over all feasible weights.
 
-        The rewarded sets must have one pool. The next call overwrites the weights.
+        Args:
+            multipliers: (constraints,). Those that are not 0 must belong to one pool.
+            gap: How far below the bound the returned weights may stay.
+
+        Returns:
+            The weights, (edges,), which the next call overwrites, and a proven upper bound.
         """
         problem = self.problem
-        (at,) = np.unique(problem.pool_of[rewards != 0]).tolist() or [0]
-        earned, least = rewards @ problem.members, self.least_score(at)
+        (at,) = np.unique(problem.pool_of[multipliers != 0]).tolist() or [0]
+        rewards, least = multipliers @ problem.members, self.least_score(at)
         if least:
-            return self._maximise(earned, problem.pools[at], least, gap)
-        # Some weights cut the pool off, and shares of almost nothing can be almost anything.
-        return problem.graph.weights, max(float(earned.max()), 0.0)
+            return self._maximise_ratio(rewards, problem.pools[at], least, gap)
+        # Some weights leave the pool no score, and near them its shares can be almost anything.
+        return problem.graph.weights, max(float(rewards.max()), 0.0)
 
     def least_score(self, at: int) -> float:
-        """Proven: under all feasible weights this pool has at least this score. It may be 0."""
+        """A proven lower bound on this pool's score under all feasible weights. It may be 0."""
         if at not in self._least_scores:
             pool = self.problem.pools[at]
             self._least_scores[at] = 1.0 if pool.all() else self._find_least_score(pool)
         return self._least_scores[at]
 
+    def greedy_weights(self, values: Floats) -> Floats:
+        """(edges,): the feasible weights that maximise each row's mean of `values`, (nodes,)."""
+        arguments = (values, self._weights, self._next_values, self._heaps)
+        over_blocks(favour_best, self.walk.cuts, *self.walk.feasible, *arguments)
+        return self._weights
+
     def _find_least_score(self, pool: NDArray[np.bool_]) -> float:
         for gap in _POOL_GAPS:
-            least = -self._maximise(np.where(pool, -1.0, 0.0), np.ones_like(pool), 1.0, gap)[1]
+            rewards = np.where(pool, -1.0, 0.0)
+            least = -self._maximise_ratio(rewards, np.ones_like(pool), 1.0, gap)[1]
             if least > gap:
                 return least
         return 0.0
 
-    def _maximise(
-        self, earned: Floats, pool: NDArray[np.bool_], least: float, gap: float
+    def _maximise_ratio(
+        self, rewards: Floats, pool: NDArray[np.bool_], least: float, gap: float
     ) -> tuple[Floats, float]:
-        """Maximise earned · scores / pool · scores, given the `least` that the divisor can be.
+        """Maximise rewards·p̂ / pool·p̂, whose denominator is known to be at least `least`.
 
-        The ratio is over a level just when (earned − level · pool) · scores is over 0, which is
-        linear (Dinkelbach). Each round moves the level to the ratio of the weights at hand.
+        Dinkelbach's method: the ratio exceeds t exactly when (rewards − t·pool)·p̂ > 0, which is
+        linear. Each round of policy iteration also moves t to the ratio of the current weights.
         """
-        problem, values, level = self.problem, self.values, self._level
+        problem, values, ratio = self.problem, self.values, self._ratio
         finest = _FINEST_GAP / (1 - problem.damping) ** 2
-        gap = max(gap * least, finest * max(1.0, np.abs(earned).max()))
-        weights = self.favour(values[:, 0])
-        surplus = self._surplus(earned - level * pool, values[:, 0])
-        if surplus.std() > _SIMILAR * earned.std():
-            weights, values[:], surplus, level = problem.graph.weights, 0, earned, 0.0
-        slack = surplus.std()
+        gap = max(gap * least, finest * max(1.0, np.abs(rewards).max()))
+        weights = self.greedy_weights(values[:, 0])
+        bellman_residual = self._bellman_residual(rewards - ratio * pool, values[:, 0])
+        if bellman_residual.std() > _WARM_START * rewards.std():
+            weights, values[:], bellman_residual, ratio = problem.graph.weights, 0, rewards, 0.0
+        current_gap = bellman_residual.std()
         for _ in range(_MAX_ROUNDS):
-            error = max(gap / _FINER_THAN_GAP, slack / _FINER_THAN_SLACK)
+            error = max(gap / _FINER_THAN_WANTED, current_gap / _FINER_THAN_CURRENT)
             scores = self.walk.scores(weights, max(least * _ROUGH_SCORES, CONVERGED))[:, 0]
-            level += float(surplus @ scores) / max(float(pool @ scores), least)
-            net = earned - level * pool
+            ratio += float(bellman_residual @ scores) / max(float(pool @ scores), least)
+            net = rewards - ratio * pool
             self.walk.refine_values(weights, net[:, None], values, 2 * error, everywhere=True)
-            weights = self.favour(values[:, 0])
-            surplus = self._surplus(net, values[:, 0])
-            # The new weights earn at least the smallest surplus, and no weights beat the largest.
-            # Over a pool's score, which lies from `least` to 1, those are limits on the ratio.
-            low, high = surplus.min(), surplus.max()
-            spread = max(high, high * least) - min(low, low * least)
-            slack = min(slack / 2, spread)
-            if spread <= gap:
+            weights = self.greedy_weights(values[:, 0])
+            bellman_residual = self._bellman_residual(net, values[:, 0])
+            # The greedy weights have net·p̂ ≥ low, and no weights have net·p̂ > high. Dividing by
+            # the pool's score, which lies between `least` and 1, turns both into bounds on a ratio.
+            low, high = bellman_residual.min(), bellman_residual.max()
+            proven_gap = max(high, high * least) - min(low, low * least)
+            current_gap = min(current_gap / 2, proven_gap)
+            if proven_gap <= gap:
                 break
-        # Each sum behind the ceiling has at most this many terms, none larger than these.
-        terms = self._longest_row + np.log2(len(values)) + 16
-        largest = np.abs(values).max() + np.abs(earned).max() + abs(level)
-        high += 4 * terms * np.finfo(float).eps * largest
-        self._level = level
-        return weights, float(level + max(high, high / least))
+        largest_term = np.abs(values).max() + np.abs(rewards).max() + abs(ratio)
+        high += rounding_allowance(problem.graph, largest_term)
+        self._ratio = ratio
+        return weights, float(ratio + max(high, high / least))
 
-    def favour(self, values: Floats) -> Floats:
-        """The feasible weights that favour high `values`."""
-        arguments = (values, self._weights, self._expected, self._heaps)
-        over_blocks(favour_best, self.walk.cuts, *self.walk.feasible, *arguments)
-        return self._weights
-
-    def _surplus(self, earned: Floats, values: Floats) -> Floats:
-        """Reward, plus the best next value, less own value, at each node, after `favour(values)`.
-
-        A stationary walk gains no value on average, so its mean reward is at most the largest of
-        these. That holds for any `values`, which is why inexact solves cannot break the proof.
-        """
+    def _bellman_residual(self, rewards: Floats, values: Floats) -> Floats:
+        """(nodes,): e of this package's docstring. Call `greedy_weights(values)` first."""
         problem = self.problem
         on_restart = (problem.restarts[:, 0] * values).sum()
-        onward = problem.damping * self._expected + (1 - problem.damping) * on_restart
-        return earned + np.where(problem.graph.is_sink, on_restart, onward) - values
+        onward = problem.damping * self._next_values + (1 - problem.damping) * on_restart
+        return rewards + np.where(problem.graph.is_sink, on_restart, onward) - values
 
 
 @serial_blas()
-def share_ranges(problem: Problem, sets: Iterable[int] | None = None, gap: float = 1e-9) -> Floats:
-    """Sets × 2: proven limits on the shares of these sets, by default all that have names.
+def share_ranges(
+    problem: Problem, constraints: Iterable[int] | None = None, gap: float = 1e-9
+) -> Floats:
+    """Proven lower and upper bounds on each share, under any feasible weights.
 
-    Each is reached to within `gap`, unless some weights leave the set's pool no score at all.
+    Args:
+        problem: One with a single restart vector.
+        constraints: Positions of the shares wanted. By default, all groups and node targets.
+        gap: Some weights come this near to each bound, unless some leave the pool no score.
+
+    Returns:
+        (shares wanted, 2): the lowest and the highest.
     """
-    wanted = list(range(problem.named_count) if sets is None else sets)
-    corners, is_pair = LinearOracle(problem), len(problem.graph.layers[0].groups) == 2
+    wanted = list(range(problem.named_count) if constraints is None else constraints)
+    oracle, is_pair = LinearOracle(problem), len(problem.graph.layers[0].groups) == 2
     ranges: dict[int, tuple[float, float]] = {}
     for done, index in enumerate(wanted):
         progress.info("Finding the reachable range of share %d of %d", done + 1, len(wanted))
@@ -139,5 +147,5 @@ def share_ranges(problem: Problem, sets: Iterable[int] | None = None, gap: float
             ranges[index] = 1 - other[1], 1 - other[0]
         else:
             unit = np.eye(1, len(problem.caps), index)[0]
-            ranges[index] = -corners.maximise(-unit, gap)[1], corners.maximise(unit, gap)[1]
+            ranges[index] = -oracle.maximise(-unit, gap)[1], oracle.maximise(unit, gap)[1]
     return np.reshape([ranges[index] for index in wanted], (-1, 2)).clip(0, 1)

@@ -1,4 +1,4 @@
-"""The walk's linear systems by sparse LU, for small graphs on which sweeps crawl."""
+"""The walk's linear systems by sparse LU, for small graphs on which sweeps converge slowly."""
 
 import numpy as np
 import scipy.sparse as sp

@@ -11,13 +11,17 @@ from fairpagerank.solver.pagerank.walk import CONVERGED, Walk
 
 @serial_blas()
 def original_scores(problem: Problem) -> Floats:
-    """Nodes × restarts, for the graph as given."""
+    """(nodes, restarts): PageRank of the graph as given."""
     return Walk(problem).scores(problem.graph.weights)
 
 
 @serial_blas()
 def scores_of(problem: Problem, solution: Solution) -> Floats:
-    """Nodes × restarts. Spread mass is a restart inside a group, so it needs no dense rows."""
+    """(nodes, restarts): PageRank under the solution's weights.
+
+    Mass that a node spreads over a whole group is a low-rank term in P̂. The Woodbury identity
+    takes it in with one more solve a group, so no dense row is formed.
+    """
     walk = Walk(problem)
     if solution.spread is None:
         return walk.scores(solution.weights)

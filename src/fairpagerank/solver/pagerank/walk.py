@@ -16,15 +16,15 @@ from fairpagerank.solver.pagerank.direct import Direct
 
 # The L1 error of every score vector that is reported.
 CONVERGED = 1e-9
-# On long paths and cycles, sweeps take about 1 / (1 − β) rounds. After this many, a graph whose
-# factors are cheap is solved directly from then on:
-_CRAWLING_SWEEPS = 100
-# one so small that they may be full, or a larger one with few edges a node.
+# On long paths and cycles acceleration does not help, and a digit takes about 1 / (1 − β) sweeps.
+# A small graph that needs more than this many is solved by sparse LU from then on.
+_SLOW_SWEEPS = 100
+# Small means so few nodes that full LU factors are cheap, or more nodes with few edges each.
 _TINY_NODES, _SMALL_NODES, _FEW_EDGES = 200, 2000, 4
 
 
 class Walk:
-    """Holds the arrays that the kernels take, and warm-starts each solve from the last."""
+    """The two solves on one graph. Each solve for scores is warm-started from the last."""
 
     def __init__(self, problem: Problem) -> None:
         graph = problem.graph
@@ -40,7 +40,7 @@ class Walk:
 
     @cached_property
     def feasible(self) -> tuple[np.ndarray, ...]:
-        """The edges, their original weights, δ, ε, and which rows can move at all."""
+        """The feasible set as kernels take it: CSR arrays, P, δ, ε, and the rows that can move."""
         problem, graph = self.problem, self.problem.graph
         movable = (
             (np.diff(graph.indptr) > 1) & ~graph.is_sink & (problem.delta + problem.epsilon > 0)
@@ -48,7 +48,16 @@ class Walk:
         return (*self.edges, graph.weights, problem.delta, problem.epsilon, movable)
 
     def scores(self, weights: Floats, error: float = CONVERGED, max_sweeps: int = 0) -> Floats:
-        """Nodes × restarts PageRank, each column within `error` in L1."""
+        """PageRank, for each of the problem's restart vectors.
+
+        Args:
+            weights: (edges,): transition probabilities.
+            error: The L1 error allowed in each column.
+            max_sweeps: If given, stop after this many sweeps, whatever the error.
+
+        Returns:
+            (nodes, restarts). Each column sums to 1.
+        """
         # Normalising at most doubles the error, and the visits sum to at least 1.
         visits = self.visits(weights, self.problem.restarts, self._carried, error / 2, max_sweeps)
         visits /= np.ones(len(visits)) @ visits
@@ -57,7 +66,15 @@ class Walk:
     def visits(
         self, weights: Floats, restarts: Floats, carried: Floats, error: float, max_sweeps: int = 0
     ) -> Floats:
-        """Solve x = restarts + βPᵀx to `error` in L1. `carried` is a warm start, and is updated."""
+        """Solve x = restarts + βPᵀx. The other arguments are as for `scores`.
+
+        Args:
+            restarts: (nodes, columns).
+            carried: The same shape: the sweeps' state, updated in place. Zeros are a cold start.
+
+        Returns:
+            x, (nodes, columns).
+        """
         result = np.empty_like(restarts)
         for columns in _panels(restarts):
             right, state, visits = (_panel(part, columns) for part in (restarts, carried, result))
@@ -77,7 +94,13 @@ class Walk:
         max_sweeps: int = 0,
         everywhere: bool = False,
     ) -> None:
-        """Solve h = rewards + βPh in place, to `error` on average or at every node."""
+        """Solve h = rewards + βPh. The other arguments are as for `scores`.
+
+        Args:
+            rewards: (nodes, columns).
+            values: The same shape: a first guess of h, which is overwritten with the solution.
+            error: The error allowed in an entry: on average or, with `everywhere`, in each.
+        """
         for columns in _panels(rewards):
             right, state = _panel(rewards, columns), _panel(values, columns)
             swept, private = np.empty((1, *state.shape)), aligned_empty(self.blocks, *state.shape)
@@ -104,7 +127,7 @@ class Walk:
         max_sweeps: int,
         by_largest: bool,
     ) -> bool:
-        """False if the system is better solved directly."""
+        """Sweep until `state` is within `error`. False if sparse LU should be used instead."""
         if self._direct and not max_sweeps:
             return False
         damping = self.problem.damping
@@ -119,7 +142,7 @@ class Walk:
         enough = 20 + math.ceil(-92 / math.log(damping))
         nodes, edges = self.problem.graph.node_count, self.problem.graph.edge_count
         is_small = nodes <= (_SMALL_NODES if edges <= _FEW_EDGES * nodes else _TINY_NODES)
-        enough = min(enough, _CRAWLING_SWEEPS) if is_small else enough
+        enough = min(enough, _SLOW_SWEEPS) if is_small else enough
         tolerance = error * (1 - damping)
         done = accelerate(
             sweep, state, swept, self.blocks, damping, tolerance, max_sweeps or enough, by_largest
@@ -130,6 +153,7 @@ class Walk:
 
 
 def _panels(array: Floats) -> list[slice]:
+    """The columns, in batches of as many as one sweep takes."""
     return [slice(start, start + sweeps.WIDTH) for start in range(0, array.shape[1], sweeps.WIDTH)]
 
 
