@@ -20,15 +20,16 @@ from fairpagerank.support.messages import (
 )
 
 _FAILED, _BAD_INPUT = 1, 2
+_BAR_WIDTH = 24
 
 
 class _Relay(logging.Handler):
-    def __init__(self, show: Callable[[str], object]) -> None:
+    def __init__(self, show: Callable[[str, float | None], object]) -> None:
         super().__init__()
         self._show = show
 
     def emit(self, record: logging.LogRecord) -> None:
-        self._show(printable(record.getMessage()))
+        self._show(printable(record.getMessage()), getattr(record, "part", None))
 
 
 @contextmanager
@@ -41,13 +42,9 @@ def speaking() -> Iterator[None]:
             stack.enter_context(through("command"))
             stack.enter_context(warnings.catch_warnings(action="always", category=TargetWarning))
             warnings.showwarning = lambda message, *_: _say("Warning", message)
-            stack.enter_context(_relayed(notes, lambda text: _say("Note", text)))
+            stack.enter_context(_relayed(notes, lambda text, _: _say("Note", text)))
             if sys.stderr.isatty():
-                from rich.console import Console
-                from rich.text import Text
-
-                status = stack.enter_context(Console(stderr=True).status("Starting"))
-                stack.enter_context(_relayed(progress, lambda text: status.update(Text(text))))
+                stack.enter_context(_relayed(progress, stack.enter_context(_status_line())))
             yield
     except InputError as error:
         _say("Error", error)
@@ -61,7 +58,25 @@ def speaking() -> Iterator[None]:
 
 
 @contextmanager
-def _relayed(logger: logging.Logger, show: Callable[[str], object]) -> Iterator[None]:
+def _status_line() -> Iterator[Callable[[str, float | None], None]]:
+    """A spinner with the latest message, and a bar where that says which part is done."""
+    from rich.console import Console
+    from rich.progress_bar import ProgressBar
+    from rich.table import Table
+    from rich.text import Text
+
+    def show(text: str, part: float | None) -> None:
+        line = Table.grid(padding=(0, 1))
+        bar = () if part is None else (ProgressBar(1, part, _BAR_WIDTH), f"{part:4.0%}")
+        line.add_row(*bar, Text(text))
+        status.update(line)
+
+    with Console(stderr=True).status("Starting") as status:
+        yield show
+
+
+@contextmanager
+def _relayed(logger: logging.Logger, show: Callable[[str, float | None], object]) -> Iterator[None]:
     handler, level = _Relay(show), logger.level
     logger.addHandler(handler)
     logger.setLevel(logging.INFO)

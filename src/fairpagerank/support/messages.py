@@ -24,6 +24,11 @@ class TargetWarning(UserWarning):
     """The weights fall short of the target, or of the loss that was asked for."""
 
 
+def show_progress(text: str, part: float) -> None:
+    """Say what is being done, and which part of it is done, from 0 to 1. Terminals draw a bar."""
+    progress.info("%s", text, extra={"part": min(max(part, 0.0), 1.0)})
+
+
 @contextmanager
 def through(front_end: FrontEnd) -> Iterator[None]:
     """Within this, messages spell options as that front end takes them."""
