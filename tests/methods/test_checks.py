@@ -16,7 +16,7 @@ def adding(*amounts):
     def spoil(solution):
         weights = solution.weights.copy()
         weights[: len(amounts)] += amounts
-        return replace(solution, weights=weights)
+        return replace(solution, transitions=weights)
 
     return spoil
 
@@ -28,7 +28,7 @@ def adding(*amounts):
         (adding(np.nan), "sum to nan"),
         (adding(np.inf, -np.inf), "sum to nan"),
         (adding(0.03, -0.03), "out of bounds"),
-        (lambda each: replace(each, weights=each.weights[1:]), "weights for"),
+        (lambda each: replace(each, transitions=each.weights[1:]), "weights for"),
         (lambda each: replace(each, scores=each.scores * np.nan), "scores must be finite"),
         (lambda each: replace(each, loss_bound=1.01 * each.loss_bound), "under the proven bound"),
         (lambda each: replace(each, stop=Stop.TARGET_MET), "calls the target met"),

@@ -3,7 +3,8 @@
 Their parameters have the same names throughout. With n nodes, m edges and k right-hand sides:
 
     block, first, end   a block's number, and its rows first to end − 1 (see `threads.py`)
-    indptr, indices     (n + 1,) and (m,): the edges in compressed sparse rows
+    indptr, indices     (n + 1,) uint64 and (m,) uint32: the edges in compressed sparse rows
+    entries, column_scale, row_sums   the factors of a matrix (see `factors.py`)
     original            (m,): the original transition probabilities P
     weights             (m,): the new transition probabilities W
     delta, epsilon      (n,): how far each row's weights may move from P (see `box.py`)

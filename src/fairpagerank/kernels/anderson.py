@@ -21,21 +21,21 @@ _TILE = 512
 
 def accelerate(
     sweep: Callable[[], None],
-    state: ndarray,
     swept: ndarray,
+    state: ndarray,
     blocks: int,
     rate: float,
     tolerance: float,
     max_sweeps: int,
     by_largest: bool,
 ) -> bool:
-    """Iterate `state` (n, k) in place. `sweep()` must leave G(state) as `swept.sum(axis=0)`.
+    """Iterate `state` (n, k) in place. `sweep()` must leave G(state) in `swept`.
 
     Returns whether the residual fell to `tolerance` within `max_sweeps`: in the maximum norm if
     `by_largest`, and else in L1. `rate` is the contraction factor of G. Whenever the residual
     falls more slowly than that, the next step is a plain sweep, which guarantees convergence.
     """
-    state, swept = state.reshape(-1), swept.reshape(len(swept), -1)
+    state, swept = state.reshape(-1), swept.reshape(-1)
     cuts = [len(state) * block // blocks for block in range(blocks + 1)]
     residuals, moves = np.zeros((2, DEPTH, len(state)), np.float32)
     products = np.empty((blocks, 2, DEPTH))
@@ -47,7 +47,7 @@ def accelerate(
         sizes = over_blocks(_record, cuts, state, swept, *history, by_largest, products)
         residual = max(sizes) if by_largest else sum(sizes)
         if residual <= tolerance:
-            state[:] = swept[0]
+            state[:] = swept
             return True
         allowed = min(rate * allowed, 10 * residual)
         with_newest, with_residual = products.sum(axis=0)
@@ -78,7 +78,7 @@ def _record(
     by_largest: bool,
     products: ndarray,
 ) -> float:
-    """Sum `swept` into its first row, complete the newest Δr and ΔG, and return the norm of r.
+    """Complete the newest Δr and ΔG, and return the norm of r.
 
     `products[block]` gets the inner products of each known Δr with the newest one, and with r.
     """
@@ -87,23 +87,20 @@ def _record(
         products[block, 0, slot] = products[block, 1, slot] = 0.0
     for tile in range(first, end, _TILE):
         entries = range(np.uint64(tile), np.uint64(min(tile + _TILE, end)))
-        for part in range(1, len(swept)):
-            for entry in entries:
-                swept[0, entry] += swept[part, entry]
         for entry in entries:
-            residual = swept[0, entry] - state[entry]
+            residual = swept[entry] - state[entry]
             residuals[newest, entry] += residual
             moves[newest, entry] += residual
             total += abs(residual)
         if by_largest:  # this loop does not vectorise
             for entry in entries:
-                largest = max(largest, abs(swept[0, entry] - state[entry]))
+                largest = max(largest, abs(swept[entry] - state[entry]))
         for slot in range(known):
             with_newest = with_residual = 0.0
             for entry in entries:
                 difference = np.float64(residuals[slot, entry])
                 with_newest += difference * residuals[newest, entry]
-                with_residual += difference * (swept[0, entry] - state[entry])
+                with_residual += difference * (swept[entry] - state[entry])
             products[block, 0, slot] += with_newest
             products[block, 1, slot] += with_residual
     return largest if by_largest else total
@@ -125,11 +122,11 @@ def _advance(
     for tile in range(first, end, _TILE):
         entries = range(np.uint64(tile), np.uint64(min(tile + _TILE, end)))
         for entry in entries:
-            residuals[oldest, entry] = state[entry] - swept[0, entry]
-            state[entry] = swept[0, entry]
+            residuals[oldest, entry] = state[entry] - swept[entry]
+            state[entry] = swept[entry]
         for slot in range(len(mix)):
             amount = mix[slot]
             for entry in entries:
                 state[entry] -= amount * moves[slot, entry]
         for entry in entries:
-            moves[oldest, entry] = state[entry] - swept[0, entry]
+            moves[oldest, entry] = state[entry] - swept[entry]

@@ -7,7 +7,38 @@ import numpy as np
 from numpy import ndarray
 
 from fairpagerank.kernels.box import highest, lowest
+from fairpagerank.kernels.factors import factor
 from fairpagerank.kernels.jit import inlined, kernel
+from fairpagerank.kernels.lanes import look_ahead
+
+
+@kernel
+def choose_best(
+    block: int,
+    first: int,
+    end: int,
+    indptr: ndarray,
+    indices: ndarray,
+    entries: ndarray,
+    values: ndarray,
+    places: ndarray,
+    chosen: ndarray,
+    expected: ndarray,
+) -> None:
+    """Without bounds, a row puts all its weight on its most valuable edge of positive weight.
+
+    That edge's target goes to `chosen[places[row]]`, and its value to `expected` (n,).
+    """
+    for row in range(np.uint64(first), np.uint64(end)):
+        best, best_target = -np.inf, np.uint32(0)
+        for edge in range(indptr[row], indptr[row + np.uint64(1)]):
+            look_ahead(values, indices, edge, (0.0,))
+            target = indices[edge]
+            value = values[target] if factor(entries, edge) > 0.0 else -np.inf
+            best, best_target = max(best, value), target if value > best else best_target
+        expected[row] = 0.0
+        if best > -np.inf:  # else it is a sink
+            chosen[places[row]], expected[row] = best_target, best
 
 
 @kernel
@@ -53,11 +84,12 @@ def favour_best(
         else:
             size = np.int64(stop - start)
             for place in range(size):
-                heap[place, 0], heap[place, 1] = values[indices[start + place]], start + place
+                edge = start + np.uint64(place)
+                heap[place, 0], heap[place, 1] = values[indices[edge]], edge
             for place in range(size // 2 - 1, -1, -1):
                 _sift_down(heap, place, size)
             while remaining > 0.0 and size > 0:
-                top = np.uint32(heap[0, 1])
+                top = np.uint64(heap[0, 1])
                 room = highest(original[top], delta[row], epsilon[row]) - weights[top]
                 given = min(remaining, room)
                 weights[top] += given

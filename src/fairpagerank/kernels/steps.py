@@ -65,7 +65,7 @@ def projected_step(
             weight, is_free = clip_edge(result[edge] - shift, correction, original[edge], box)
             target, moved = indices[edge], weight - current[edge]
             result[edge], free[place] = weight, target
-            place = np.uint32(place + is_free)
+            place = place + np.uint64(is_free)
             store(inflow, target, plus(load(inflow, target, zero), moved, score))
             row_squares += moved * moved
             from_original += (weight - original[edge]) ** 2
@@ -99,7 +99,7 @@ def step_response(
     for row in range(np.uint64(first), np.uint64(end)):
         if free_count[row] < 2:
             continue
-        places = range(indptr[row], np.uint32(indptr[row] + free_count[row]))
+        places = range(indptr[row], indptr[row] + np.uint64(free_count[row]))
         total, score = zero, load(scores, row, zero)
         for place in places:
             look_ahead(values, free, place, zero)
@@ -135,7 +135,7 @@ def step_leverage(
         if free_count[row] < 2:
             continue
         entry = row_factors[row] * (1.0 - 1.0 / free_count[row])
-        for place in range(indptr[row], np.uint32(indptr[row] + free_count[row])):
+        for place in range(indptr[row], indptr[row] + np.uint64(free_count[row])):
             own[free[place]] += entry
 
 

@@ -11,11 +11,14 @@ import numpy as np
 from numpy import ndarray
 
 from fairpagerank.kernels.box import highest, lowest
+from fairpagerank.kernels.factors import factor
 from fairpagerank.kernels.jit import inlined, kernel
 from fairpagerank.kernels.lanes import look_ahead
 
 # No boost shrinks an edge by more than this, so none is deleted and no product is subnormal.
 _SMALLEST_FACTOR = 1e-100
+# Log boosts that span no more than this cannot shrink an edge by more than that.
+WIDEST_UNCLIPPED = -math.log(_SMALLEST_FACTOR)
 # Edges held at that factor do not respond to Z, so a free mass under this gives Newton no slope.
 _SMALLEST_FREE = 1e-90
 # Boosts are exact down to about 1e-300. A row whose sum is under this is redone in logarithms.
@@ -24,6 +27,33 @@ _SMALLEST_SUM = 1e-150
 _LARGEST_EXPONENT = 700.0
 # Bisection alone narrows any bracket to its last digit in fewer passes.
 _MAX_PASSES = 200
+
+
+@kernel
+def tilt_unclipped(
+    block: int,
+    first: int,
+    end: int,
+    indptr: ndarray,
+    indices: ndarray,
+    entries: ndarray,
+    row_sums: ndarray,
+    column_scale: ndarray,
+    new_row_sums: ndarray,
+    soft_values: ndarray,
+) -> None:
+    """The backup where nothing clips, so that the weights need not be written out.
+
+    `entries` and `row_sums` are factors of P, and `column_scale` (n,) is its third times the
+    boosts. Writes the `new_row_sums` (n,) that complete W, and `soft_values` (n,).
+    """
+    for row in range(np.uint64(first), np.uint64(end)):
+        total = 0.0
+        for edge in range(indptr[row], indptr[row + np.uint64(1)]):
+            look_ahead(column_scale, indices, edge, (0.0,))
+            total += factor(entries, edge) * column_scale[indices[edge]]
+        new_row_sums[row] = total
+        soft_values[row] = math.log(total / factor(row_sums, row)) if total > 0.0 else 0.0
 
 
 @kernel
@@ -58,10 +88,10 @@ def tilt(
         for edge in range(start, stop):
             look_ahead(boosts, indices, edge, (0.0,))
             total += original[edge] * boosts[indices[edge]]
-        box, factor, fits = (delta[row], epsilon[row]), 1.0 / total, total > _SMALLEST_SUM
+        box, inverse, fits = (delta[row], epsilon[row]), 1.0 / total, total > _SMALLEST_SUM
         if fits and box[1] < 1.0:
             for edge in range(start, stop):
-                weight = original[edge] * boosts[indices[edge]] * factor
+                weight = original[edge] * boosts[indices[edge]] * inverse
                 fits &= _clipped(weight, original[edge], box) == weight
         if not fits:
             log_z = math.log(total) if total > _SMALLEST_SUM else np.inf
@@ -71,7 +101,7 @@ def tilt(
         soft_values[row] = math.log(total)
         if writes:
             for edge in range(start, stop):
-                change = max(boosts[indices[edge]] * factor, _SMALLEST_FACTOR)
+                change = max(boosts[indices[edge]] * inverse, _SMALLEST_FACTOR)
                 weights[edge] = original[edge] * change
 
 
@@ -141,7 +171,7 @@ def _find_log_z(
 ) -> tuple[float, float]:
     """The log Z at which the clipped row sums to 1, by Newton's method inside a bracket.
 
-    Also returns the factor on the unclipped edges that makes up for rounding in a large log Z.
+    Also returns the inverse on the unclipped edges that makes up for rounding in a large log Z.
     """
     start, stop, indices, original = edges
     below, above = np.inf, -np.inf

@@ -182,7 +182,7 @@ def _spend(ascent: DualAscent, best: Solution, budget: float) -> Solution:
 def _solution(ascent: DualAscent, stop: Stop) -> Solution:
     is_unfinished = stop in UNFINISHED.values()
     return Solution(
-        ascent.walk.weights,
+        ascent.walk.transitions,
         stop,
         loss_bound=ascent.certificate.bound**2,
         scores=ascent.walk.scores(),
@@ -204,4 +204,4 @@ def _distance(problem: Problem, solution: Solution) -> float:
 
 
 def _change(ascent: DualAscent) -> float:
-    return Solution(ascent.walk.weights, Stop.MAX_CHANGE).delta_p(ascent.problem.graph)
+    return Solution(ascent.walk.transitions, Stop.MAX_CHANGE).delta_p(ascent.problem.graph)

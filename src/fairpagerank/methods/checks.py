@@ -30,12 +30,16 @@ def _check_numbers(solution: Solution) -> None:
 
 
 def _check_weights(problem: Problem, solution: Solution) -> None:
-    graph, weights = problem.graph, solution.weights
-    if weights.shape != graph.weights.shape:
-        raise InvalidResultError(f"it has {weights.size:,} weights for {graph.edge_count:,} edges")
-    sums, box = np.empty(graph.node_count), (graph.weights, problem.delta, problem.epsilon)
-    cuts = split_rows(graph.indptr)
-    outside, row = max(over_blocks(measure_rows, cuts, graph.indptr, *box, weights, sums))
+    graph = problem.graph
+    new = graph.with_weights(solution.transitions)
+    if new.entries is not None and new.entries.shape != graph.indices.shape:
+        count = new.entries.size
+        raise InvalidResultError(f"it has {count:,} weights for {graph.edge_count:,} edges")
+    if new.indices is not graph.indices:
+        raise InvalidResultError("its weights are not on the graph's own edges")
+    box = (graph.transitions.factors, problem.delta, problem.epsilon)
+    sums, cuts = np.empty(graph.node_count), split_rows(graph.indptr)
+    outside, row = max(over_blocks(measure_rows, cuts, *new.edges, *box, new.factors, sums))
     # A method that adds edges gives sinks some too.
     wanted = ~graph.is_sink if solution.spread is None else 1 - solution.spread.sum(axis=1)
     is_right = np.abs(sums - wanted) <= _ROUNDING  # which NaN is not

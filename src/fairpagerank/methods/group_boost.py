@@ -45,4 +45,4 @@ def solve(problem: Problem, *, max_iterations: int = MAX_ITERATIONS) -> Solution
     scores, details = walk.scores(), {"iterations": float(step)}
     if problem.is_met(problem.shares(scores)):
         stop = Stop.TARGET_MET
-    return Solution(walk.weights, stop, scores=scores, log_boosts=best, details=details)
+    return Solution(walk.transitions, stop, scores=scores, log_boosts=best, details=details)

@@ -44,4 +44,4 @@ def boosted(problem: Problem, log_boosts: Floats) -> Graph:
     delta, epsilon = (np.full(len(log_boosts), each) for each in UNRESTRICTED)
     walk = BoostedWalk(replace(problem, delta=delta, epsilon=epsilon))
     walk.boost(log_boosts)
-    return replace(problem.graph, weights=walk.weights)
+    return replace(problem.graph, transitions=walk.transitions)

@@ -1,4 +1,4 @@
-"""The one graph type: transition probabilities in CSR form, node ids and groups."""
+"""The one graph type: transition probabilities, node ids and groups."""
 
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, field
@@ -8,13 +8,12 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import NDArray
 
-from fairpagerank.support.limits import MAX_EDGES, MAX_NODES, check_limit
+from fairpagerank.model.transitions import Chunk, Floats, Transitions, Weights
+from fairpagerank.support.limits import MAX_NODES, check_limit
 from fairpagerank.support.messages import InputError
 
 if TYPE_CHECKING:
     import scipy.sparse as sp
-
-Floats = NDArray[np.float64]
 
 NO_GROUP = -1
 
@@ -59,12 +58,37 @@ class Graph:
     The first layer is the one that the adapted loss, the baselines and ρ̄ use.
     """
 
-    indptr: NDArray[np.int32]
-    indices: NDArray[np.int32]
-    weights: Floats  # transition probabilities: a row sums to 1, or to 0 for a sink
+    transitions: Transitions  # the original probabilities P
     strength: Floats  # each row's sum in the input; weights × strength is the input again
     nodes: np.ndarray  # ids: text from files, any hashable from Python objects
     layers: tuple[Layer, ...]
+
+    @classmethod
+    def from_csr(
+        cls,
+        indptr: np.ndarray,
+        indices: np.ndarray,
+        entries: Floats | None = None,
+        layers: Sequence[Layer] = (),
+        nodes: np.ndarray | None = None,
+    ) -> "Graph":
+        """From rows that are sorted and free of repeats. Without `entries` each edge weighs 1.
+
+        The graph takes the arrays over, which may be mapped from files: int32 `indices` are not
+        copied, and `entries` are normalised in place.
+        """
+        count = len(indptr) - 1
+        check_limit(count, MAX_NODES, "nodes", "Split the graph.")
+        indptr = np.require(indptr, np.int64, ["C", "W", "E"])
+        indices = np.require(indices, np.int32, ["C", "W", "E"])
+        if entries is None:
+            strength = np.diff(indptr).astype(np.float64)
+            transitions = Transitions(indptr, indices, row_sums=strength)
+        else:
+            transitions = Transitions(indptr, indices, np.asarray(entries))
+            strength = _normalise(transitions)
+        nodes = np.arange(count) if nodes is None else nodes
+        return cls(transitions, strength, nodes, tuple(layers))
 
     @classmethod
     def from_matrix(
@@ -80,24 +104,27 @@ class Graph:
         if count != columns or count == 0:
             raise InputError(f"The matrix must be square and not empty, not {count} × {columns}.")
         check_limit(count, MAX_NODES, "nodes", "Split the graph.")
-        check_limit(adjacency.nnz, MAX_EDGES, "edges", "Split the graph.")
-        matrix = sp.csr_array(adjacency, dtype=np.float64)
-        if not matrix.has_canonical_format:
-            matrix = matrix.copy()  # it may share its arrays with the caller's
+        matrix = adjacency
+        if not (matrix.format == "csr" and matrix.has_canonical_format):
+            matrix = sp.csr_array(adjacency, dtype=np.float64, copy=True)
             matrix.sum_duplicates()
-        strength = matrix @ np.ones(count)
-        if not (np.isfinite(strength).all() and matrix.data.min(initial=0) >= 0):
-            raise InputError("Edge weights, and each node's sum, must be finite and not negative.")
-        weights = np.repeat(np.where(strength > 0, strength, 1), np.diff(matrix.indptr))
-        np.divide(matrix.data, weights, out=weights)
-        return cls(
-            indptr=np.require(matrix.indptr, np.int32, ["C", "W"]),
-            indices=np.require(matrix.indices, np.int32, ["C", "W"]),
-            weights=weights,
-            strength=strength,
-            nodes=np.arange(count) if nodes is None else nodes,
-            layers=tuple(layers),
-        )
+        data = matrix.data[: matrix.nnz]
+        is_unweighted = data.min(initial=1) == 1 == data.max(initial=1)
+        entries = None if is_unweighted else data.astype(np.float64, copy=matrix is adjacency)
+        return cls.from_csr(matrix.indptr, matrix.indices[: matrix.nnz], entries, layers, nodes)
+
+    @property
+    def indptr(self) -> NDArray[np.int64]:
+        return self.transitions.indptr
+
+    @property
+    def indices(self) -> NDArray[np.int32]:
+        return self.transitions.indices
+
+    @property
+    def weights(self) -> Floats:
+        """P, one number an edge. An unweighted graph makes them on first use, and keeps them."""
+        return self.transitions.weights
 
     @property
     def node_count(self) -> int:
@@ -130,9 +157,27 @@ class Graph:
         layer = self.layers[0]
         return self.sources().astype(np.int64) * len(layer.groups) + layer.group_of[self.indices]
 
-    def matrix(self, weights: Floats) -> "sp.csr_array":
-        """These edges with the given weights. It shares memory with both: copy before editing."""
-        import scipy.sparse as sp
+    def with_weights(self, weights: Weights) -> Transitions:
+        """These edges with one weight each. A `Transitions` is returned as it is."""
+        if isinstance(weights, Transitions):
+            return weights
+        return Transitions(self.indptr, self.indices, weights)
 
-        shape = (self.node_count, self.node_count)
-        return sp.csr_array((weights, self.indices, self.indptr), shape=shape)
+    def matrix(self, weights: Weights) -> "sp.csr_array":
+        """These edges with the given weights. It shares memory with both: copy before editing."""
+        return self.with_weights(weights).matrix()
+
+
+def _normalise(matrix: Transitions) -> Floats:
+    """Divide each row of explicit weights by its sum, in place, and return the sums."""
+    sums = np.zeros(len(matrix.indptr) - 1)
+
+    def normalise(chunk: Chunk) -> None:
+        entries, own = matrix.weights[chunk.edges], sums[chunk.rows]
+        own[:] = np.bincount(chunk.sources() - chunk.rows.start, entries, len(own))
+        if not (np.isfinite(own).all() and entries.min(initial=0) >= 0):
+            raise InputError("Edge weights, and each node's sum, must be finite and not negative.")
+        entries /= np.repeat(np.where(own > 0, own, 1), np.diff(chunk.offsets))
+
+    matrix.map_chunks(normalise)
+    return sums

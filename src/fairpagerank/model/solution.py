@@ -6,9 +6,7 @@ from enum import StrEnum
 import numpy as np
 
 from fairpagerank.model.graph import Floats, Graph
-
-# Edges at a time, so that Δ_P needs no second array of weights.
-_CHUNK = 2**20
+from fairpagerank.model.transitions import Chunk, Transitions, Weights
 
 
 class Stop(StrEnum):
@@ -37,7 +35,7 @@ class Stop(StrEnum):
 
 @dataclass(frozen=True, eq=False)
 class Solution:
-    weights: Floats  # one for each of the graph's edges, in their order
+    transitions: Weights  # the new probabilities, on the graph's own edges and in their order
     stop: Stop
     # (nodes, groups): probability that a node spreads evenly over a whole group (the LFPRs).
     spread: Floats | None = None
@@ -53,14 +51,25 @@ class Solution:
     path: tuple[tuple[float, float], ...] = ()
     details: dict[str, float] = field(default_factory=dict)  # such as the learning rate
 
+    @property
+    def weights(self) -> Floats:
+        """One number an edge. Boosts make them on first use; see `Transitions` for the cost."""
+        transitions = self.transitions
+        return transitions.weights if isinstance(transitions, Transitions) else transitions
+
     def delta_p(self, graph: Graph) -> float:
         """‖P̂ − P‖ / ‖P‖ in the Frobenius norm, the entries that spread mass adds included."""
-        squared = 0.0
-        for start in range(0, graph.edge_count, _CHUNK):
-            moved = self.weights[start : start + _CHUNK] - graph.weights[start : start + _CHUNK]
-            squared += np.einsum("i,i", moved, moved)  # not BLAS, whose sums vary with its threads
+        new = graph.with_weights(self.transitions)
+
+        def squares(chunk: Chunk) -> tuple[float, float]:
+            old = graph.transitions.weights_in(chunk)
+            moved = new.weights_in(chunk) - old
+            # Not BLAS, whose sums vary with its threads.
+            return np.einsum("i,i", moved, moved), np.einsum("i,i", old, old)
+
+        squared, original = np.sum(new.map_chunks(squares), axis=0)
         if self.spread is not None:
             moved = self.weights - graph.weights
             each = self.spread / graph.layers[0].sizes
             squared += (2 * moved * each.ravel()[graph.cells()]).sum() + (each * self.spread).sum()
-        return float(np.sqrt(squared / (np.einsum("i,i", graph.weights, graph.weights) or 1)))
+        return float(np.sqrt(squared / (original or 1)))

@@ -7,6 +7,7 @@ import numpy as np
 import pyarrow as pa
 
 from fairpagerank.model.graph import Floats, Graph, Layer
+from fairpagerank.model.transitions import Transitions
 from fairpagerank.support.parquet import is_stored, offsets_of, read_stored, to_numpy
 
 _STRUCTURE = ("node", "targets", "weights", "strength")
@@ -19,10 +20,9 @@ def is_stored_graph(schema: pa.Schema) -> bool:
 def read_graph(source: Path | BinaryIO) -> tuple[Graph, dict[str, Floats]]:
     """The graph, and its columns for `goal.pose`."""
     table, record = read_stored(source)
+    edges = to_numpy(table["targets"]), to_numpy(table["weights"])
     graph = Graph(
-        indptr=offsets_of(table["targets"]),
-        indices=to_numpy(table["targets"]),
-        weights=to_numpy(table["weights"]),
+        transitions=Transitions(offsets_of(table["targets"]), *edges),
         strength=to_numpy(table["strength"]),
         nodes=np.array(table["node"].to_pylist(), object),
         layers=tuple(_layer(table, at, **layer) for at, layer in enumerate(record["layers"])),

@@ -91,4 +91,4 @@ def _flat(lists: pa.ListArray) -> pa.Array:
 
 def offsets_of(column: pa.ChunkedArray) -> np.ndarray:
     lengths = np.concatenate([np.diff(np.from_dlpack(part.offsets)) for part in column.chunks])
-    return np.append(0, lengths).cumsum(dtype=np.int32)
+    return np.append(0, lengths).cumsum(dtype=np.int64)

@@ -5,14 +5,15 @@ iteration finds them. Each round solves a linear system for the values under the
 and then takes the weights that those values favour.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from fairpagerank.kernels.threads import over_blocks
-from fairpagerank.kernels.tilt import keep_unclipped, tilt
-from fairpagerank.model.graph import Floats
+from fairpagerank.kernels.tilt import WIDEST_UNCLIPPED, keep_unclipped, tilt, tilt_unclipped
+from fairpagerank.model.features import Feature
 from fairpagerank.model.problem import Problem
+from fairpagerank.model.transitions import Floats, Transitions
 from fairpagerank.solver.certificate.rounding import rounding_allowance
 from fairpagerank.solver.pagerank.walk import CONVERGED, Walk
 
@@ -40,30 +41,42 @@ class Accuracy:
 
 
 class BoostedWalk:
-    """The weights P̂_ij ∝ P_ij u_j and their PageRank, for a problem with one restart vector."""
+    """The weights P̂_ij ∝ P_ij u_j and their PageRank, for a problem with one restart vector.
+
+    `transitions` holds the weights as P's own matrix, scaled by rows and columns. Under bounds, and
+    for boosts more than 10¹⁰⁰ apart, they are explicit, in an array that new boosts overwrite.
+    """
 
     def __init__(self, problem: Problem) -> None:
         graph = problem.graph
         self.problem, self.walk = problem, Walk(problem)
-        self.weights = graph.weights.copy()  # overwritten whenever the boosts change
+        self.transitions = graph.transitions
+        self._explicit = _NOTHING
         self.log_boosts = np.zeros(graph.node_count)  # βh, shifted so that the largest is 0
         # The Bellman residual without the rewards: E[h(next node)] − the row's KL − h.
         self._unrewarded = np.zeros(graph.node_count)
         self._scores, self._error = _NOTHING, np.inf
 
+    @property
+    def weights(self) -> Floats:
+        """(edges,). This makes them explicit: the solves take `transitions` in their place."""
+        return self.transitions.weights
+
     def boost(self, log_boosts: Floats) -> None:
         """Set the boosts, (nodes,), and with them the weights."""
         self.log_boosts = log_boosts - log_boosts.max()
-        self._unrewarded = self._backup(self.log_boosts, self.weights)
-        if not self.log_boosts.any():  # so that not even rounding changes a weight
-            self.weights[:] = self.problem.graph.weights
+        self.transitions = self.problem.graph.transitions  # frees the last boosts' factors
+        if self.log_boosts.any():  # else not even rounding may change a weight
+            self.transitions, self._unrewarded = self._backup(self.log_boosts, keep_weights=True)
+        else:
+            self._unrewarded = np.zeros(len(log_boosts))
         self._scores, self._error = _NOTHING, np.inf
 
     def scores(self, error: float = CONVERGED) -> Floats:
         """(nodes, 1): PageRank, within `error` in L1."""
         error = max(error, CONVERGED)
         if self._error > error:
-            self._scores, self._error = self.walk.scores(self.weights, error), error
+            self._scores, self._error = self.walk.scores(self.transitions, error), error
         return self._scores
 
     def divergence(self) -> float:
@@ -96,14 +109,23 @@ class BoostedWalk:
         """
         problem, scores = self.problem, self._scores[:, 0]
         values, centred = np.zeros_like(rewards), rewards - scores @ rewards
-        self.walk.refine_values(self.weights, centred, values, _HESSIAN_ERROR, everywhere=True)
-        unclipped = np.empty(len(self.weights))
+        self.walk.refine_values(self.transitions, centred, values, _HESSIAN_ERROR, everywhere=True)
+        steps = self._unclipped()
+        arriving, means = np.zeros(len(scores)), np.zeros((rewards.shape[1],) * 2)
+        for chunk in steps.chunks():
+            rows, targets = steps.rows_in(chunk), steps.indices[chunk.edges]
+            np.add.at(arriving, targets, chunk.at_sources(scores) * rows.data)
+            onward, mass = rows @ values, rows.sum(axis=1)
+            means += (onward.T * (scores[chunk.rows] / np.where(mass > 0, mass, 1))) @ onward
+        return problem.damping**2 * ((values.T * arriving) @ values - means)
+
+    def _unclipped(self) -> Transitions:
+        """The weights, with 0 in place of those that are at a bound."""
+        if self._is_unclipped(self.log_boosts):
+            return self.transitions
+        unclipped = np.empty(self.problem.graph.edge_count)
         over_blocks(keep_unclipped, self.walk.cuts, *self.walk.feasible, self.weights, unclipped)
-        steps = problem.graph.matrix(unclipped)
-        onward, mass = steps @ values, steps @ np.ones(len(scores))
-        squares = (values.T * (scores @ steps)) @ values
-        means = (onward.T * (scores / np.where(mass > 0, mass, 1))) @ onward
-        return problem.damping**2 * (squares - means)
+        return self.problem.graph.with_weights(unclipped)
 
     def gain_bound(self, rewards: Floats, gap: float) -> float:
         """A proven upper bound on the gain of any feasible weights, for `rewards`, (nodes,).
@@ -121,19 +143,43 @@ class BoostedWalk:
             bellman_residual -= bellman_residual @ self.scores()[:, 0]
             log_boosts = log_boosts + self._correction(bellman_residual, gap, everywhere=True)
             log_boosts -= log_boosts.max()
-            bellman_residual = rewards + self._backup(log_boosts, _NOTHING)
+            bellman_residual = rewards + self._backup(log_boosts, keep_weights=False)[1]
         return float(best)
 
-    def _backup(self, log_boosts: Floats, weights: Floats) -> Floats:
-        """Write the weights that these boosts give, and return the residual without rewards."""
-        problem, residual = self.problem, np.empty(len(log_boosts))
-        arguments = (log_boosts, np.exp(log_boosts), weights, residual)
-        over_blocks(tilt, self.walk.cuts, *self.walk.feasible, *arguments)
+    def _backup(self, log_boosts: Floats, keep_weights: bool) -> tuple[Transitions, Floats]:
+        """The weights that these boosts give, and the Bellman residual without rewards.
+
+        Unless it is to `keep_weights`, those that would be explicit are not written.
+        """
+        problem, graph = self.problem, self.problem.graph
+        boosts, residual = np.exp(log_boosts), np.empty(graph.node_count)
+        if self._is_unclipped(log_boosts):
+            entries, column_scale, row_sums = graph.transitions.factors
+            if len(column_scale):
+                boosts *= column_scale
+            new_row_sums = np.empty_like(boosts)
+            weights = replace(graph.transitions, column_scale=boosts, row_sums=new_row_sums)
+            arguments = (entries, row_sums, boosts, new_row_sums, residual)
+            over_blocks(tilt_unclipped, self.walk.cuts, *self.walk.edges, *arguments)
+        else:
+            written = self._explicit_weights() if keep_weights else _NOTHING
+            feasible = self.walk.feasible
+            over_blocks(tilt, self.walk.cuts, *feasible, log_boosts, boosts, written, residual)
+            weights = graph.with_weights(written)
         on_restart = problem.restarts[:, 0] @ log_boosts
         # The kernel gave log Σ_j P_ij u_j. A sink has no such step, and restarts in its place.
-        residual[problem.graph.is_sink] = on_restart
+        residual[graph.is_sink] = on_restart
         residual += ((1 - problem.damping) * on_restart - log_boosts) / problem.damping
-        return residual
+        return weights, residual
+
+    def _is_unclipped(self, log_boosts: Floats) -> bool:
+        is_bounded = Feature.BOUNDS in self.problem.features
+        return not is_bounded and -log_boosts.min() <= WIDEST_UNCLIPPED
+
+    def _explicit_weights(self) -> Floats:
+        if self._explicit is _NOTHING:
+            self._explicit = self.problem.graph.weights.copy()
+        return self._explicit
 
     def _bellman_error(self, rewards: Floats) -> Floats:
         """The Bellman residual less its mean over the walk. It is 0 at the best boosts."""
@@ -152,7 +198,7 @@ class BoostedWalk:
         """Policy evaluation: what to add to βh to leave the current weights `allowed` error."""
         damping, values = self.problem.damping, np.zeros((len(error), 1))
         self.walk.refine_values(
-            self.weights, error[:, None], values, allowed / (1 - damping), everywhere=everywhere
+            self.transitions, error[:, None], values, allowed / (1 - damping), everywhere=everywhere
         )
         values *= damping
         return values[:, 0]

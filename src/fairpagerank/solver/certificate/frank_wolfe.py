@@ -15,6 +15,7 @@ import numpy as np
 from fairpagerank.kernels.threads import serial_blas
 from fairpagerank.model.graph import Floats
 from fairpagerank.model.problem import TOLERANCE, Problem
+from fairpagerank.model.transitions import Weights
 from fairpagerank.solver.certificate.hull import nearest_combination
 from fairpagerank.solver.certificate.oracle import LinearOracle
 from fairpagerank.solver.pagerank.walk import CONVERGED
@@ -144,7 +145,7 @@ class _FrankWolfe:
         # function that makes its weights again, since keeping them would cost a float an edge.
         self._shares, self._coefficients = np.empty((0, len(problem.caps))), np.empty(0)
         self._weight_makers: list[Callable[[], Floats]] = []
-        self.add_point(problem.graph.weights, None, np.inf)
+        self.add_point(problem.graph.transitions, None, np.inf)
         # The one pool of the constraints that have a limit.
         self._pool = problem.pool_of[np.argmax(np.isfinite([problem.floors, problem.caps]).any(0))]
 
@@ -197,7 +198,7 @@ class _FrankWolfe:
         self.lower = max(self.lower, float(multipliers[has_limit] @ limits[has_limit] - most))
         self.add_point(weights, self._oracle.values[:, 0].copy(), gap)
 
-    def add_point(self, weights: Floats, values: Floats | None, gap: float) -> None:
+    def add_point(self, weights: Weights, values: Floats | None, gap: float) -> None:
         """Add the shares of `weights` to the active set, and find the nearest combination again.
 
         If the weights are greedy for some `values`, those are kept in their place.
@@ -209,8 +210,8 @@ class _FrankWolfe:
         if values is not None:
             maker: Callable[[], Floats] = partial(self._oracle.greedy_weights, values)
         else:
-            kept = weights if weights is self.problem.graph.weights else weights.copy()
-            maker = partial(np.asarray, kept)
+            kept = weights.copy() if isinstance(weights, np.ndarray) else weights
+            maker = partial(getattr, self.problem.graph.with_weights(kept), "weights")
         is_used = coefficients > 0
         self._weight_makers = list(compress([*self._weight_makers, maker], is_used))
         self._shares, self._coefficients = shares[is_used], coefficients[is_used]

@@ -1,14 +1,16 @@
 """The linear maximisation oracle over the reachable shares, by policy iteration."""
 
 from collections.abc import Iterable
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
 
-from fairpagerank.kernels.greedy import favour_best
+from fairpagerank.kernels.greedy import choose_best, favour_best
 from fairpagerank.kernels.threads import over_blocks, serial_blas
-from fairpagerank.model.graph import Floats
+from fairpagerank.model.features import Feature
 from fairpagerank.model.problem import Problem
+from fairpagerank.model.transitions import Floats, Transitions, Weights
 from fairpagerank.solver.certificate.rounding import rounding_allowance
 from fairpagerank.solver.pagerank.walk import CONVERGED, Walk
 from fairpagerank.support.messages import progress
@@ -34,14 +36,12 @@ class LinearOracle:
     def __init__(self, problem: Problem) -> None:
         graph = problem.graph
         self.problem, self.walk = problem, Walk(problem)
-        self._heaps = np.empty((self.walk.blocks, graph.longest_row, 2))
-        self._weights = np.empty(graph.edge_count)
         self._next_values = np.empty(graph.node_count)  # Σ_j P̂_ij h_j under the greedy weights
         self._least_scores: dict[int, float] = {}
         # Both from the last call. Its extreme point is `greedy_weights(values[:, 0])`.
         self.values, self._ratio = np.zeros((graph.node_count, 1)), 0.0
 
-    def maximise(self, multipliers: Floats, gap: float) -> tuple[Floats, float]:
+    def maximise(self, multipliers: Floats, gap: float) -> tuple[Weights, float]:
         """Maximise multipliers · shares over all feasible weights.
 
         Args:
@@ -49,7 +49,7 @@ class LinearOracle:
             gap: How far below the bound the returned weights may stay.
 
         Returns:
-            The weights, (edges,), which the next call overwrites, and a proven upper bound.
+            Weights for `Walk`, which the next call may overwrite, and a proven upper bound.
         """
         problem = self.problem
         (at,) = np.unique(problem.pool_of[multipliers != 0]).tolist() or [0]
@@ -57,7 +57,7 @@ class LinearOracle:
         if least:
             return self._maximise_ratio(rewards, problem.pools[at], least, gap)
         # Some weights leave the pool no score, and near them its shares can be almost anything.
-        return problem.graph.weights, max(float(rewards.max()), 0.0)
+        return problem.graph.transitions, max(float(rewards.max()), 0.0)
 
     def least_score(self, at: int) -> float:
         """A proven lower bound on this pool's score under all feasible weights. It may be 0."""
@@ -68,9 +68,29 @@ class LinearOracle:
 
     def greedy_weights(self, values: Floats) -> Floats:
         """(edges,): the feasible weights that maximise each row's mean of `values`, (nodes,)."""
-        arguments = (values, self._weights, self._next_values, self._heaps)
+        heaps = np.empty((self.walk.blocks, self.problem.graph.longest_row, 2))
+        arguments = (values, self._weights, self._next_values, heaps)
         over_blocks(favour_best, self.walk.cuts, *self.walk.feasible, *arguments)
         return self._weights
+
+    def _greedy(self, values: Floats) -> Weights:
+        """As `greedy_weights`. Without bounds that is a matrix of one edge a row."""
+        if Feature.BOUNDS in self.problem.features:
+            return self.greedy_weights(values)
+        indptr, entries = self._one_edge_each, self.problem.graph.transitions.factors[0]
+        chosen = np.empty(indptr[-1], np.int32)
+        arguments = (entries, values, indptr, chosen, self._next_values)
+        over_blocks(choose_best, self.walk.cuts, *self.walk.edges, *arguments)
+        return Transitions(indptr, chosen)
+
+    @cached_property
+    def _weights(self) -> Floats:
+        return np.empty_like(self.problem.graph.weights)
+
+    @cached_property
+    def _one_edge_each(self) -> NDArray[np.int64]:
+        """The row offsets of a matrix with one edge from each node that is not a sink."""
+        return np.append(0, np.cumsum(~self.problem.graph.is_sink, dtype=np.int64))
 
     def _find_least_score(self, pool: NDArray[np.bool_]) -> float:
         for gap in _POOL_GAPS:
@@ -82,7 +102,7 @@ class LinearOracle:
 
     def _maximise_ratio(
         self, rewards: Floats, pool: NDArray[np.bool_], least: float, gap: float
-    ) -> tuple[Floats, float]:
+    ) -> tuple[Weights, float]:
         """Maximise rewards·p̂ / pool·p̂, whose denominator is known to be at least `least`.
 
         Dinkelbach's method: the ratio exceeds t exactly when (rewards − t·pool)·p̂ > 0, which is
@@ -91,10 +111,10 @@ class LinearOracle:
         problem, values, ratio = self.problem, self.values, self._ratio
         finest = _FINEST_GAP / (1 - problem.damping) ** 2
         gap = max(gap * least, finest * max(1.0, np.abs(rewards).max()))
-        weights = self.greedy_weights(values[:, 0])
+        weights = self._greedy(values[:, 0])
         bellman_residual = self._bellman_residual(rewards - ratio * pool, values[:, 0])
         if bellman_residual.std() > _WARM_START * rewards.std():
-            weights, values[:], bellman_residual, ratio = problem.graph.weights, 0, rewards, 0.0
+            weights, values[:], bellman_residual, ratio = problem.graph.transitions, 0, rewards, 0.0
         current_gap = bellman_residual.std()
         for _ in range(_MAX_ROUNDS):
             error = max(gap / _FINER_THAN_WANTED, current_gap / _FINER_THAN_CURRENT)
@@ -102,7 +122,7 @@ class LinearOracle:
             ratio += float(bellman_residual @ scores) / max(float(pool @ scores), least)
             net = rewards - ratio * pool
             self.walk.refine_values(weights, net[:, None], values, 2 * error, everywhere=True)
-            weights = self.greedy_weights(values[:, 0])
+            weights = self._greedy(values[:, 0])
             bellman_residual = self._bellman_residual(net, values[:, 0])
             # The greedy weights have net·p̂ ≥ low, and no weights have net·p̂ > high. Dividing by
             # the pool's score, which lies between `least` and 1, turns both into bounds on a ratio.
@@ -117,7 +137,7 @@ class LinearOracle:
         return weights, float(ratio + max(high, high / least))
 
     def _bellman_residual(self, rewards: Floats, values: Floats) -> Floats:
-        """(nodes,): e of this package's docstring. Call `greedy_weights(values)` first."""
+        """(nodes,): e of this package's docstring. Call `_greedy(values)` first."""
         problem = self.problem
         on_restart = (problem.restarts[:, 0] * values).sum()
         onward = problem.damping * self._next_values + (1 - problem.damping) * on_restart

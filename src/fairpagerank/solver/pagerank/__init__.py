@@ -16,7 +16,7 @@ Stopping test. The iteration contracts by β, so a sweep that moves the vector b
 Solves for h that only steer a step test the mean entry instead, which is cheaper and no proof.
 
     symbol  variable    shape
-    P       weights     (edges,), in CSR order
+    P       weights     (edges,), in CSR order, or a `Transitions`, which need not store them
     β       damping
     v       restarts    (nodes, restarts)
     x       visits      (nodes, restarts)

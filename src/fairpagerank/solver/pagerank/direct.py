@@ -3,29 +3,29 @@
 import numpy as np
 import scipy.sparse as sp
 
-from fairpagerank.model.graph import Floats, Graph
+from fairpagerank.model.transitions import Floats, Transitions
 
 
 class Direct:
     """Solves with I − βP, and keeps its factors while the weights stay the same."""
 
-    def __init__(self, graph: Graph, damping: float) -> None:
-        self._graph, self._damping = graph, damping
-        self._identity = sp.eye_array(graph.node_count, format="csr")
-        self._weights = np.empty(0)
+    def __init__(self, node_count: int, damping: float) -> None:
+        self._identity, self._damping = sp.eye_array(node_count, format="csr"), damping
+        self._factored: tuple[np.ndarray, ...] = (np.empty(0), np.empty(0))
 
-    def visits(self, weights: Floats, restarts: Floats) -> Floats:
-        return self._solve(weights, restarts, "N")
+    def visits(self, matrix: Transitions, restarts: Floats) -> Floats:
+        return self._solve(matrix, restarts, "N")
 
-    def values(self, weights: Floats, rewards: Floats) -> Floats:
-        return self._solve(weights, rewards, "T")
+    def values(self, matrix: Transitions, rewards: Floats) -> Floats:
+        return self._solve(matrix, rewards, "T")
 
-    def _solve(self, weights: Floats, right: Floats, transposed: str) -> Floats:
+    def _solve(self, matrix: Transitions, right: Floats, transposed: str) -> Floats:
         from scipy.sparse.linalg import splu  # slow to import, and seldom needed
 
-        if not np.array_equal(weights, self._weights):
-            self._weights = weights.copy()
-            system = self._identity - self._graph.matrix(self._damping * weights)
+        pairs = zip((matrix.indices, matrix.weights), self._factored, strict=True)
+        if not all(np.array_equal(*pair) for pair in pairs):
+            self._factored = matrix.indices.copy(), matrix.weights.copy()
+            system = self._identity - self._damping * matrix.matrix()
             # The diagonal dominates, so pivoting on it is stable, and leaves no score below 0.
             self._factors = splu(system.T, diag_pivot_thresh=0)
         return np.ascontiguousarray(self._factors.solve(right, transposed))

@@ -12,7 +12,7 @@ from fairpagerank.solver.pagerank.walk import CONVERGED, Walk
 @serial_blas()
 def original_scores(problem: Problem) -> Floats:
     """(nodes, restarts): PageRank of the graph as given."""
-    return Walk(problem).scores(problem.graph.weights)
+    return Walk(problem).scores(problem.graph.transitions)
 
 
 @serial_blas()
@@ -24,13 +24,13 @@ def scores_of(problem: Problem, solution: Solution) -> Floats:
     """
     walk = Walk(problem)
     if solution.spread is None:
-        return walk.scores(solution.weights)
+        return walk.scores(solution.transitions)
     layer, damping = problem.graph.layers[0], problem.damping
     inside = problem.members[: len(layer.groups)].T.toarray() / layer.sizes
     restarts = np.hstack([problem.restarts, inside])
     # The small solve below can magnify errors by 1 / (1 − β).
     error = CONVERGED * (1 - damping) / 4
-    visits = walk.visits(solution.weights, restarts, np.zeros_like(restarts), error)
+    visits = walk.visits(solution.transitions, restarts, np.zeros_like(restarts), error)
     direct, from_group = np.hsplit(visits, [problem.restarts.shape[1]])
     spread = damping * solution.spread.T
     sent = np.linalg.solve(np.eye(len(spread)) - spread @ from_group, spread @ direct)

@@ -1,18 +1,16 @@
 """PageRank and its adjoint on a problem's edges, for weights that change from call to call."""
 
 import math
-from collections.abc import Callable
 from functools import cached_property
 
 import numpy as np
 
 from fairpagerank.kernels import sweeps
 from fairpagerank.kernels.anderson import accelerate
-from fairpagerank.kernels.lanes import aligned_empty, zeros
-from fairpagerank.kernels.threads import over_blocks, split_rows
-from fairpagerank.model.graph import Floats
 from fairpagerank.model.problem import Problem
+from fairpagerank.model.transitions import Floats, Transitions, Weights
 from fairpagerank.solver.pagerank.direct import Direct
+from fairpagerank.solver.pagerank.sweeper import Sweep, Sweeper
 
 # The L1 error of every score vector that is reported.
 CONVERGED = 1e-9
@@ -29,29 +27,29 @@ class Walk:
     def __init__(self, problem: Problem) -> None:
         graph = problem.graph
         self.problem = problem
-        self.cuts = split_rows(graph.indptr)
-        self.blocks = len(self.cuts) - 1
-        # Unsigned indices spare the kernels a test for negative ones.
-        self.edges = (graph.indptr.view(np.uint32), graph.indices.view(np.uint32))
-        self._loop = np.empty(graph.node_count, np.int32)
-        sweeps.find_loops(*self.edges, self._loop)
-        self._carried = np.zeros_like(problem.restarts)
+        self._sweeper = Sweeper(graph.transitions, problem.damping)
+        self.cuts, self.blocks = self._sweeper.cuts, self._sweeper.blocks
+        self.edges = graph.transitions.edges
+        self._carried = np.zeros(problem.restarts.shape)
         self._direct: Direct | None = None
 
     @cached_property
     def feasible(self) -> tuple[np.ndarray, ...]:
-        """The feasible set as kernels take it: CSR arrays, P, δ, ε, and the rows that can move."""
+        """The feasible set as kernels take it: CSR arrays, P, δ, ε, and the rows that can move.
+
+        P is explicit here, which takes 8 bytes an edge.
+        """
         problem, graph = self.problem, self.problem.graph
         movable = (
             (np.diff(graph.indptr) > 1) & ~graph.is_sink & (problem.delta + problem.epsilon > 0)
         )
         return (*self.edges, graph.weights, problem.delta, problem.epsilon, movable)
 
-    def scores(self, weights: Floats, error: float = CONVERGED, max_sweeps: int = 0) -> Floats:
+    def scores(self, weights: Weights, error: float = CONVERGED, max_sweeps: int = 0) -> Floats:
         """PageRank, for each of the problem's restart vectors.
 
         Args:
-            weights: (edges,): transition probabilities.
+            weights: Transition probabilities: (edges,), or any `Transitions` over these nodes.
             error: The L1 error allowed in each column.
             max_sweeps: If given, stop after this many sweeps, whatever the error.
 
@@ -64,7 +62,7 @@ class Walk:
         return visits
 
     def visits(
-        self, weights: Floats, restarts: Floats, carried: Floats, error: float, max_sweeps: int = 0
+        self, weights: Weights, restarts: Floats, carried: Floats, error: float, max_sweeps: int = 0
     ) -> Floats:
         """Solve x = restarts + βPᵀx. The other arguments are as for `scores`.
 
@@ -75,19 +73,19 @@ class Walk:
         Returns:
             x, (nodes, columns).
         """
-        result = np.empty_like(restarts)
+        matrix, result = self.problem.graph.with_weights(weights), np.empty_like(restarts)
+        sweeper = self._sweeper_for(matrix)
         for columns in _panels(restarts):
             right, state, visits = (_panel(part, columns) for part in (restarts, carried, result))
-            private = aligned_empty(self.blocks, *state.shape)
-            arguments = (weights, right, state, visits, private)
-            if not self._iterate(sweeps.push, arguments, state, private, error, max_sweeps, False):
-                return self._factored().visits(weights, restarts)
+            sweep = sweeper.push(matrix, right, state, visits)
+            if not self._iterate(sweep, state, error, max_sweeps, False):
+                return self._factored().visits(matrix, restarts)
             carried[:, columns], result[:, columns] = state, visits
         return result
 
     def refine_values(
         self,
-        weights: Floats,
+        weights: Weights,
         rewards: Floats,
         values: Floats,
         error: float,
@@ -101,43 +99,32 @@ class Walk:
             values: The same shape: a first guess of h, which is overwritten with the solution.
             error: The error allowed in an entry: on average or, with `everywhere`, in each.
         """
+        matrix = self.problem.graph.with_weights(weights)
+        sweeper = self._sweeper_for(matrix)
         for columns in _panels(rewards):
             right, state = _panel(rewards, columns), _panel(values, columns)
-            swept, private = np.empty((1, *state.shape)), aligned_empty(self.blocks, *state.shape)
-            arguments = (weights, right, state, swept[0], private)
+            sweep = sweeper.pull(matrix, right, state)
             allowed = error if everywhere else error * state.size
-            if not self._iterate(
-                sweeps.pull, arguments, state, swept, allowed, max_sweeps, everywhere
-            ):
-                values[:] = self._factored().values(weights, rewards)
+            if not self._iterate(sweep, state, allowed, max_sweeps, everywhere):
+                values[:] = self._factored().values(matrix, rewards)
                 return
             values[:, columns] = state
 
+    def _sweeper_for(self, matrix: Transitions) -> Sweeper:
+        is_own = matrix.indices is self._sweeper.indices
+        return self._sweeper if is_own else Sweeper(matrix, self.problem.damping)
+
     def _factored(self) -> Direct:
-        self._direct = self._direct or Direct(self.problem.graph, self.problem.damping)
+        self._direct = self._direct or Direct(self.problem.graph.node_count, self.problem.damping)
         return self._direct
 
     def _iterate(
-        self,
-        kernel: Callable[..., None],
-        arguments: tuple[Floats, ...],
-        state: Floats,
-        swept: Floats,
-        error: float,
-        max_sweeps: int,
-        by_largest: bool,
+        self, sweep: Sweep, state: Floats, error: float, max_sweeps: int, by_largest: bool
     ) -> bool:
         """Sweep until `state` is within `error`. False if sparse LU should be used instead."""
         if self._direct and not max_sweeps:
             return False
         damping = self.problem.damping
-        (weights, *vectors), zero = arguments, zeros(state.shape[1])
-
-        def sweep() -> None:
-            over_blocks(
-                kernel, self.cuts, *self.edges, self._loop, zero, weights, damping, *vectors
-            )
-
         # Plain sweeps would gain 40 digits in this many.
         enough = 20 + math.ceil(-92 / math.log(damping))
         nodes, edges = self.problem.graph.node_count, self.problem.graph.edge_count
@@ -145,7 +132,7 @@ class Walk:
         enough = min(enough, _SLOW_SWEEPS) if is_small else enough
         tolerance = error * (1 - damping)
         done = accelerate(
-            sweep, state, swept, self.blocks, damping, tolerance, max_sweeps or enough, by_largest
+            *sweep, state, self.blocks, damping, tolerance, max_sweeps or enough, by_largest
         )
         if not (done or max_sweeps or is_small):
             raise ArithmeticError(f"PageRank did not converge to {error:g} in {enough} sweeps.")
