@@ -10,10 +10,9 @@ from fairpagerank.read.graph_files.pajek import read_pajek
 from fairpagerank.read.network import Edges
 from fairpagerank.read.options import Reading
 from fairpagerank.read.source import Source
-from fairpagerank.read.tables.delimited import first_rows
+from fairpagerank.read.tables.delimited import first_rows, leading_comments
 from fairpagerank.read.tables.dialects import (
     as_commented,
-    leading_comments,
     networkx_table,
     with_stated_layout,
 )

@@ -10,7 +10,7 @@ import pyarrow as pa
 from fairpagerank.read.ids import distinct_ids, id_array, locate
 from fairpagerank.read.libraries import is_a
 from fairpagerank.read.network import Network
-from fairpagerank.read.options import Reading, layer_names
+from fairpagerank.read.options import Reading, layer_names, separator_in
 from fairpagerank.read.tables.header import settle_groups_header
 from fairpagerank.read.tables.nodes import group_columns
 from fairpagerank.read.tables.table import Table
@@ -59,7 +59,7 @@ class Partition:
 
 def labels_of(groups: object, network: Network, reading: Reading) -> list[Labels]:
     columns = _columns(groups, network, reading)
-    return [_memberships(column, reading.get("group_separator")) for column in columns]
+    return [_memberships(column, separator_in(reading, "group_separator")) for column in columns]
 
 
 def one_group(network: Network) -> Labels:

@@ -10,6 +10,8 @@ from fairpagerank.support.options import EITHER, SWITCH, Form
 File = str | PathLike[str]
 METIS_SEED = 1
 
+_SEPARATOR_WORDS = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
+_SEPARATOR_WORDS |= {"pipe": "|"}
 _NAMES = {"type": ["string", "array"], "items": {"type": "string", "minLength": 1}}
 _COLUMN = Form("NAME", schema={"type": ["string", "integer"], "minLength": 1, "minimum": 1})
 _NODES = {"type": "array", "items": {"type": ["string", "integer"]}}
@@ -31,6 +33,11 @@ class Reading(TypedDict, total=False):
         str | Sequence[str] | None,
         Form("NAME", list[str], schema=_NAMES),
         "The groups' column, or node attribute. Several make layers.",
+    ]
+    group_pattern: Annotated[
+        str | None,
+        Form("REGEX"),
+        "Without groups: a node's group is the first capture in its id. No match is no group.",
     ]
     metis: Annotated[
         int | None,
@@ -78,7 +85,10 @@ class Reading(TypedDict, total=False):
     personalization: Annotated[
         Mapping[Hashable, float] | Sequence[float] | File | None,
         Form("FILE", schema=_by_node(_AMOUNT)),
-        "A table of node, weight: where walks restart.",
+        "Where walks restart: a table of node, weight, or a list of nodes.",
+    ]
+    personalization_column: Annotated[
+        str | int | None, _COLUMN, "The column, or node attribute, of restart weights."
     ]
     id_column: Annotated[
         str | None, Form("NAME"), "The groups file's column, or the attribute, of node ids."
@@ -92,18 +102,39 @@ class Reading(TypedDict, total=False):
     weight_column: Annotated[
         str | int | None, _COLUMN, "The weights' column or attribute, if it is not called weight."
     ]
+    target_separator: Annotated[
+        str | None, Form("CHAR"), "Between several targets in one cell, as in W1|W2."
+    ]
+    where: Annotated[
+        str | Sequence[str] | None,
+        Form("CONDITION", list[str], schema=_NAMES),
+        "Keep only such rows of the edges, as in Type=Hyperlink. It takes =, !=, <, <=, > and >=.",
+    ]
+    repeats: Annotated[
+        Literal["once", "count"] | None,
+        Form("once|count", default="once", schema={"enum": ["once", "count"]}),
+        "Whether a repeated edge without weights counts once, or each time.",
+    ]
     unweighted: Annotated[bool, SWITCH, "Ignore any weights."]
-    undirected: Annotated[bool, SWITCH, "Each edge runs both ways."]
+    undirected: Annotated[bool | None, EITHER, "Whether each edge of a table runs both ways."]
     drop_isolated: Annotated[bool, SWITCH, "Drop nodes without edges."]
     header: Annotated[bool | None, EITHER, "Whether the edges have a header row."]
     groups_header: Annotated[bool | None, EITHER, "Whether the groups have a header row."]
     comments: Annotated[bool | None, EITHER, "Whether lines that start with # or % are comments."]
-    delimiter: Annotated[str | None, Form("CHAR"), "Between cells: one character, tab or space."]
+    delimiter: Annotated[
+        str | None, Form("CHAR"), "Between cells: one character, ::, tab or space."
+    ]
     decimal: Annotated[
         Literal[".", ","] | None, Form(".|,", schema={"enum": [".", ","]}), "The decimal mark."
     ]
     encoding: Annotated[
         str | None, Form("NAME"), "Of text files that are not UTF-8, such as cp1251."
+    ]
+    scratch: Annotated[
+        File | None,
+        Form("DIR"),
+        "Keep the edges in memory-mapped files in this folder, so that memory grows with the nodes "
+        "alone.",
     ]
 
 
@@ -114,11 +145,12 @@ def check_reading(reading: Reading) -> None:
         )
     if (overlap := reading.get("overlap")) not in (None, "split"):
         raise InputError(f"{option('overlap')} must be split, not {overlap!r}.")
-    separator = reading.get("group_separator")
-    if separator is not None and not (isinstance(separator, str) and separator):
-        raise InputError(
-            f"{option('group_separator')} must be text such as '|', not {separator!r}."
-        )
+    if (repeats := reading.get("repeats")) not in (None, "once", "count"):
+        raise InputError(f"{option('repeats')} must be once or count, not {repeats!r}.")
+    for key in ("group_separator", "target_separator"):
+        given = reading.get(key)
+        if given is not None and not (isinstance(given, str) and given):
+            raise InputError(f"{option(key)} must be text such as '|', not {given!r}.")
     if reading.get("bipartite") and reading.get("metis") is not None:
         raise InputError(f"{option('bipartite')} needs the targets' groups, not {option('metis')}.")
     if (decimal := reading.get("decimal")) not in (None, ".", ","):
@@ -127,6 +159,12 @@ def check_reading(reading: Reading) -> None:
         raise InputError(
             f"Give {option('weight_column')} or {option('unweighted', True)}, not both."
         )
+
+
+def separator_in(reading: Reading, key: str) -> str | None:
+    """The option's separator. Those that are awkward in a shell may be given as words."""
+    given = reading.get(key)
+    return None if given is None else _SEPARATOR_WORDS.get(str(given), str(given))
 
 
 def splits_overlap(reading: Reading) -> bool:

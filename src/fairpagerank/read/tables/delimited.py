@@ -11,7 +11,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.csv
 
-from fairpagerank.read.options import Reading
+from fairpagerank.read.options import Reading, separator_in
 from fairpagerank.read.source import Source
 from fairpagerank.read.tables.preamble import preamble_length
 from fairpagerank.read.tables.table import Table, table_of_rows
@@ -22,15 +22,20 @@ _SAMPLE_LINES = 200
 _SAMPLE_BYTES = 2**18
 _QUOTED_CELL = re.compile(rb'(?<![^\n\t;,| ])"(?:[^"]++|"")*+"(?![^\n\t;,| ])')
 _DELIMITERS = "\t;,| "
-_DELIMITER_WORDS = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
+_COLONS = "::"  # as MovieLens has between cells
+_ONE_COLUMN = "\n"
+_LEADING_COMMENTS = re.compile(rb"(?:[ \t]*(?:[#%][^\n]*)?\n)*")
 # Led by the newline, which is many times faster to search for than `^`.
 # An id from a URL, such as %C3%85land or %22Heroes%22, starts no comment.
 _COMMENT = re.compile(rb"\n[ \t]*(?:#|%(?![C-F][\dA-F]%[89AB]|[2-5][\dA-F][A-Z%_]))[^\n]*")
 _SPACED_DECIMAL = re.compile(r"\S*[^\s,]\s+\S*[^\s,]\s+[-+]?[\d.]+,\d+([eE][-+]?\d+)?")
 
 
-def read_delimited(source: Source, reading: Reading) -> Table:
-    data, delimiter, is_quoted = _prepared(source, reading)
+def read_delimited(source: Source, reading: Reading, lists_nodes: bool = False) -> Table:
+    """A table that `lists_nodes` may have one column, and another delimiter than the edges'."""
+    data, delimiter, is_quoted = _prepared(source, reading, lists_nodes)
+    if delimiter == _ONE_COLUMN:
+        return _one_column(source, reading)
     head = list(islice(_rows(source.name, data, delimiter, is_quoted), _SAMPLE_LINES))
     lacks_corner = _lacks_corner([row for _, row in head])
     skipped = 0 if lacks_corner else preamble_length(source.name, [row for _, row in head])
@@ -55,7 +60,43 @@ def read_delimited(source: Source, reading: Reading) -> Table:
             place_of=lambda row: f"line {next(islice(rows(), row, None))[0]}",
             is_padded=any(pad[-1:] in data for pad in padding if pad != delimiter.encode()),
         )
-    return replace(table, is_escaped=b"'" in data)
+    commented = None if skipped else _commented_header(source, reading, delimiter, len(first_row))
+    return replace(table, is_escaped=b"'" in data, commented=commented)
+
+
+def leading_comments(source: Source) -> list[str]:
+    found = _LEADING_COMMENTS.match(source.data, 0, 2**16)
+    return [line.strip() for line in found[0].decode().split("\n") if line.strip()] if found else []
+
+
+def _commented_header(
+    source: Source, reading: Reading, delimiter: str, width: int
+) -> list[str] | None:
+    """The cells of the last comment on top, if there is one a column. The first keeps its #."""
+    comments = leading_comments(source)
+    if not comments or reading.get("comments") is False:
+        return None
+    text = comments[-1].lstrip("#% \t")
+    mark = comments[-1].removesuffix(text)
+    for cells in (text.split(delimiter), re.split(r"\s*[,;\t]\s*|\s+", text)):
+        if len(cells) == width:
+            first, *others = (cell.strip(' "') for cell in cells)
+            return [mark + first, *others]
+    return None
+
+
+def _one_column(source: Source, reading: Reading) -> Table:
+    """An empty line between others is an empty cell, since a row's number may be its node."""
+    lines = source.data.decode().rstrip().split("\n")
+    numbers = [
+        number
+        for number, line in enumerate(lines, 1)
+        if reading.get("comments") is False or not _COMMENT.match(b"\n" + line.encode())
+    ]
+    cells = pa.chunked_array([[lines[number - 1] for number in numbers]], pa.string())
+    unquoted = pc.replace_substring(pc.utf8_slice_codeunits(cells, 1, -1), '""', '"')
+    cells = pc.if_else(pc.match_substring_regex(cells, '^".*"$'), unquoted, cells)
+    return Table(source.name, [cells], None, lambda row: f"line {numbers[row]}", True, True)
 
 
 def first_rows(source: Source, reading: Reading) -> list[list[str]]:
@@ -68,7 +109,9 @@ def first_rows(source: Source, reading: Reading) -> list[list[str]]:
         return []
 
 
-def _prepared(source: Source, reading: Reading) -> tuple[bytes, str, bool]:
+def _prepared(
+    source: Source, reading: Reading, lists_nodes: bool = False
+) -> tuple[bytes, str, bool]:
     """The text without comments, its delimiter, and whether cells are in quotes.
 
     Every edit here keeps the line ends, so that messages give the file's own line numbers.
@@ -76,11 +119,13 @@ def _prepared(source: Source, reading: Reading) -> tuple[bytes, str, bool]:
     data = source.data
     if reading.get("comments") is not False and (b"#" in data or b"%" in data):
         data = _without_comments(data)
-    delimiter = _delimiter(source.name, data, reading.get("delimiter"))
+    delimiter = _delimiter(source.name, data, separator_in(reading, "delimiter"), lists_nodes)
     if reading.get("comments") is None and len(data) < len(source.data):
         _check_comments(source, data, delimiter)
     if delimiter == " ":
         data = _single_spaced(data)
+    elif delimiter == _COLONS:
+        data, delimiter = data.replace(b"\t", b" ").replace(_COLONS.encode(), b"\t"), "\t"
     is_quoted = b'"' in data and (delimiter not in "\t " or _is_well_quoted(data, delimiter))
     return data, delimiter, is_quoted
 
@@ -183,14 +228,45 @@ def _rows(
         ) from None
 
 
-def _delimiter(name: str, data: bytes, given: str | None) -> str:
-    if given is not None:
-        given = _DELIMITER_WORDS.get(given, given)
-        if len(given.encode()) != 1 or given in '"\r\n':
-            raise InputError(
-                f"{option('delimiter')} must be one character, tab or space, not {given!r}."
-            )
+def _delimiter(name: str, data: bytes, given: str | None, lists_nodes: bool) -> str:
+    if given not in (None, _COLONS) and (len(str(given).encode()) != 1 or str(given) in '"\r\n'):
+        raise InputError(
+            f"{option('delimiter')} must be one character, ::, tab or space, not {given!r}."
+        )
+    if given and not lists_nodes:
         return given
+    lines = _sample_lines(data)
+    splits = {
+        each: [_is_split(line, each) for line in lines]
+        for each in (given, *_DELIMITERS, _COLONS)
+        if each
+    }
+    if given and all(splits[given]):
+        return given
+    # Names such as Foo::Bar hold colons too, but do not start with a number.
+    if lines and all(splits[_COLONS]) and re.match(r"\d+::[^\t]*$", lines[-1]):
+        return _COLONS
+    # Labels such as `Neural Networks` repeat, which rows of a node and its group do not.
+    if lists_nodes and 2 * len(set(lines)) <= len(lines):
+        del splits[" "]
+    # The option may be meant for the edges alone, so one that splits every line comes first.
+    for delimiter in sorted(splits, key=lambda each: bool(given) and not all(splits[each])):
+        split = splits[delimiter]
+        # Lines above the first one with the delimiter are a title.
+        if any(split) and all(split[split.index(True) :]) and 2 * sum(split) >= len(lines):
+            return delimiter
+    counts = {each: sum(splits.get(each, [])) for each in (given, *_DELIMITERS) if each}
+    if lines and lists_nodes and 2 * max(counts.values()) < len(lines):
+        return _ONE_COLUMN
+    if lines and not any(counts.values()):
+        raise InputError(
+            f"{name} has one column, and needs two or more. Set {option('delimiter')}."
+        )
+    return max(counts, key=counts.__getitem__)
+
+
+def _sample_lines(data: bytes) -> list[str]:
+    """The first lines that are not empty, with a placeholder for each quoted cell."""
     # A quoted cell may run over several lines.
     head = _QUOTED_CELL.sub(
         lambda cell: cell[0] if b"\t" in cell[0] and b"\n" in cell[0] else b"_",
@@ -198,22 +274,10 @@ def _delimiter(name: str, data: bytes, given: str | None) -> str:
     )
     whole = head.split(b"\n")[: -1 if len(data) > _SAMPLE_BYTES and b"\n" in head else None]
     filled = (line.strip(b" ") for line in whole if line.strip())
-    lines = [
+    return [
         re.sub('"[^"]*"', "_", line.decode(errors="ignore"))
         for line in islice(filled, _SAMPLE_LINES)
     ]
-    counts = {}
-    for delimiter in _DELIMITERS:
-        splits = [_is_split(line, delimiter) for line in lines]
-        counts[delimiter] = sum(splits)
-        # Lines above the first one with the delimiter are a title.
-        if any(splits) and all(splits[splits.index(True) :]) and 2 * sum(splits) >= len(lines):
-            return delimiter
-    if lines and not any(counts.values()):
-        raise InputError(
-            f"{name} has one column, and needs two or more. Set {option('delimiter')}."
-        )
-    return max(counts, key=counts.__getitem__)
 
 
 def _is_split(line: str, delimiter: str) -> bool:

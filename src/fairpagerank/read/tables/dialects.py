@@ -18,14 +18,8 @@ from fairpagerank.read.tables.titles import (
 )
 from fairpagerank.support.messages import InputError, notes, option
 
-_LEADING_COMMENTS = re.compile(rb"(?:[ \t]*(?:[#%][^\n]*)?\n)*")
 _KONECT = re.compile(r"%\s*(sym|asym|bip)\b\s*(\w*)")
 _WITH_DICT = re.compile(r"(.*?)([ \t,;|])(\{(?:'.*)?\})\s*")
-
-
-def leading_comments(source: Source) -> list[str]:
-    found = _LEADING_COMMENTS.match(source.data, 0, 2**16)
-    return [line.strip() for line in found[0].decode().split("\n") if line.strip()] if found else []
 
 
 def with_stated_layout(comments: list[str], reading: Reading) -> Reading:

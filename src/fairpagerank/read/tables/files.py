@@ -18,11 +18,9 @@ def read_table(source: Source, reading: Reading, content: Literal["edges", "node
         from fairpagerank.read.tables.workbook import read_workbook
 
         return read_workbook(source, content)
-    return read_delimited(source, reading)
+    return read_delimited(source, reading, content == "nodes")
 
 
 def open_side_table(path: File, reading: Reading) -> Table:
-    """A table of numbers by node. Boosts that we wrote have commas, whatever the edges have."""
-    source = open_source(path, reading.get("encoding"))
-    is_ours = source.data.startswith((b"node,boost,", b"node\tboost\t"))
-    return read_table(source, Reading() if is_ours else reading, "nodes")
+    """A table of numbers by node."""
+    return read_table(open_source(path, reading.get("encoding")), reading, "nodes")

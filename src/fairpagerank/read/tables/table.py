@@ -1,6 +1,6 @@
 """Columns read from any kind of file, which can say what line each row came from."""
 
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -31,6 +31,9 @@ class Table:
     place_of: Callable[[int], str]  # such as "line 7"
     is_escaped: bool = False  # may hold escaped formulas
     is_padded: bool = False  # may have spaces around its cells
+    commented: list[str] | None = None  # a comment just above the first row that could be a header
+    # The batches after this one, each read when it is called.
+    rest: Callable[[], Iterable[Callable[[], "Table"]]] | None = None
 
     def __len__(self) -> int:
         return len(self.columns[0]) if self.columns else 0
@@ -79,6 +82,8 @@ class Table:
 
     def texts(self, index: int, trim: bool = True) -> pa.ChunkedArray:
         column = self.columns[index]
+        if column.type == pa.uuid():
+            column = _uuid_texts(column)
         if not pa.types.is_string(column.type):
             try:
                 column = _whole(column).cast(pa.string())
@@ -160,6 +165,15 @@ class Table:
                 f"Settle it with {option('decimal', ',')} or {option('decimal', '.')}",
             )
         return "."
+
+
+def _uuid_texts(column: pa.ChunkedArray) -> pa.ChunkedArray:
+    """In the usual form, 8-4-4-4-12 hexadecimal digits."""
+    raw = column.cast(pa.binary(16)).fill_null(bytes(16)).combine_chunks()
+    digits = raw.buffers()[1].slice(16 * raw.offset, 16 * len(raw)).to_pybytes().hex().encode()
+    cells = np.insert(np.frombuffer(digits, np.uint8).reshape(-1, 32), [8, 12, 16, 20], ord("-"), 1)
+    texts = pa.Array.from_buffers(pa.binary(36), len(raw), [None, pa.py_buffer(cells.tobytes())])
+    return pc.if_else(column.is_valid(), texts.cast(pa.string()), None)
 
 
 def _whole(column: pa.ChunkedArray) -> pa.ChunkedArray:
