@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 import scipy.sparse as sp
@@ -35,6 +36,7 @@ class Network:
     layers: tuple[str, ...] = ()  # see `Edges`
     restart: Floats | None = None
     damping: float | None = None
+    account: dict[str, Any] = field(default_factory=dict)  # see `Edges`
 
     def attribute_like(self, name: str) -> str | None:
         """In any case and punctuation, and for a Pajek partition also without its `.clu`."""
@@ -70,6 +72,8 @@ class Edges:
     layers: tuple[str, ...] = ()
     restart: Floats | None = None
     damping: float | None = None
+    # What was read, such as the columns of the ends, as `--json` has it under `read`.
+    account: dict[str, Any] = field(default_factory=dict)
 
     @property
     def node_count(self) -> int:
@@ -120,7 +124,12 @@ def network_of(edges: Edges, undirected: bool, sides: Sides | None = None) -> Ne
         edges.layers,
         edges.restart,
         edges.damping,
+        {"weighted": weights is not None, "direction": _direction(both_ways)} | edges.account,
     )
+
+
+def _direction(both_ways: bool | np.ndarray) -> str:
+    return "undirected" if np.all(both_ways) else "mixed" if np.any(both_ways) else "directed"
 
 
 def stated_sides(attributes: Attributes, reading: Reading) -> np.ndarray | None:
