@@ -11,6 +11,7 @@ from scipy.special import rel_entr
 from fairpagerank.methods import METHODS
 from fairpagerank.metrics import side_effects as effects
 from fairpagerank.metrics.top import top_places
+from fairpagerank.model import transitions
 from fairpagerank.model.graph import NO_GROUP, Layer
 
 
@@ -25,7 +26,7 @@ def test_each_figure_equals_its_definition_on_dense_rows(seed, method, chunk):
     old = dense_rows(graph, graph.weights)
     new = dense_rows(graph, solution.weights, solution.spread)
     before, after = (dense_pagerank(rows, np.ones(10), problem.damping) for rows in (old, new))
-    with mock.patch.object(effects, "_CHUNK", chunk):
+    with mock.patch.object(transitions, "CHUNK_EDGES", chunk):
         found = effects.SideEffects(graph, solution, before, after).summary()
     counts = found.pop("edges_changed"), found.pop("edges_zeroed")
     del found["largest_rise_node"], found["largest_fall_node"]

@@ -1,25 +1,31 @@
 """What a change does to walkers and to single nodes. Scores are one a node, and sum to 1."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cached_property
-from itertools import pairwise
+from functools import cached_property, partial
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from fairpagerank.model.graph import Floats, Graph
 from fairpagerank.model.solution import Solution
+from fairpagerank.model.transitions import Chunk
 
 # A score this small is 0 as far as a solve can tell, and a ratio to it would be noise.
 NO_SCORE = 1e-11
-# Edges are taken about this many at a time, so that no array is as long as all of them.
-_CHUNK = 2**17
 
 
 class Extreme(NamedTuple):
     factor: float | None  # at least 1; None for a fall to 0
     node: int | None  # its position; None if no score moved that way
+
+
+class _EdgeSums(NamedTuple):
+    """Over a chunk of edges, or over all. One pass gives them all, since it may be a long one."""
+
+    changed: float
+    zeroed: float
+    divergence: float  # infinite if an edge of weight 0 got some
+    moved: float  # Σ_i p̂_i Σ_j |P̂_ij − P_ij|, apart from spread mass
 
 
 _NO_MOVE = Extreme(1.0, None)
@@ -35,22 +41,33 @@ class SideEffects:
     after: Floats
 
     @cached_property
+    def _sums(self) -> _EdgeSums:
+        sums = partial(_edge_sums, self.graph, self.solution, self.after)
+        return _EdgeSums(*np.sum(self.graph.transitions.map_chunks(sums), axis=0).tolist())
+
+    @property
     def edge_counts(self) -> tuple[int, int]:
         """How many changed, and how many fell to zero."""
-        return edge_counts(self.graph, self.solution)
+        return int(self._sums.changed), int(self._sums.zeroed)
 
     @property
     def is_a_change(self) -> bool:
         """If not, the scores before and after differ by the errors of their solves alone."""
         return self.edge_counts[0] > 0 or self.solution.spread is not None
 
-    @cached_property
+    @property
     def divergence(self) -> float | None:
-        return divergence(self.graph, self.solution, self.after)
+        """Σ_i p̂_i Σ_j P̂_ij log(P̂_ij / P_ij). None if edges are added, which makes it infinite."""
+        if self.solution.spread is not None or self._sums.divergence == np.inf:
+            return None
+        return max(self._sums.divergence, 0.0)
 
-    @cached_property
+    @property
     def rerouted(self) -> float:
-        return rerouted(self.graph, self.solution, self.after)
+        """Σ_i p̂_i · ½ Σ_j |P̂_ij − P_ij|: the part of all steps that go elsewhere."""
+        spread = self.solution.spread
+        added = 0.0 if spread is None else float((self.after * spread.sum(axis=1)).sum())
+        return max((self._sums.moved + added) / 2, 0.0)
 
     @cached_property
     def rise(self) -> Extreme:
@@ -80,37 +97,26 @@ class SideEffects:
         }
 
 
-def divergence(graph: Graph, solution: Solution, after: Floats) -> float | None:
-    """Σ_i p̂_i Σ_j P̂_ij log(P̂_ij / P_ij). None if edges are added, which makes it infinite."""
+def _edge_sums(graph: Graph, solution: Solution, after: Floats, chunk: Chunk) -> _EdgeSums:
+    old = graph.transitions.weights_in(chunk)
+    new = graph.with_weights(solution.transitions).weights_in(chunk)
+    scores, moved = chunk.at_sources(after), new - old
+    distance = np.abs(moved)
+    changed, was_zero, is_zero = np.count_nonzero(distance > 1e-12), old == 0, new == 0
     if solution.spread is not None:
-        return None
-    total = 0.0
-    for edges, sources in _chunks(graph):
-        old, new = graph.weights[edges], solution.weights[edges]
-        is_kept = new > 0
-        if (old[is_kept] == 0).any():
-            return None
-        terms = old - new  # sums to 0 over a row, and keeps rounding from making a row negative
-        terms[is_kept] += new[is_kept] * (np.log(new[is_kept]) - np.log(old[is_kept]))
-        total += (after[sources] * terms).sum()
-    return max(float(total), 0.0)
-
-
-def rerouted(graph: Graph, solution: Solution, after: Floats) -> float:
-    """Σ_i p̂_i · ½ Σ_j |P̂_ij − P_ij|: the part of all steps that go elsewhere."""
-    layer, spread = graph.layers[0], solution.spread
-    total = 0.0 if spread is None else (after * spread.sum(axis=1)).sum()
-    for edges, sources in _chunks(graph):
-        moved = solution.weights[edges] - graph.weights[edges]
-        if spread is None:
-            distance = np.abs(moved)
-        else:
-            # Spread mass is counted above, but where it lands on an edge it may undo a fall.
-            groups = layer.group_of[graph.indices[edges]]
-            landed = spread[sources, groups] / layer.sizes[groups]
-            distance = np.abs(moved + landed) - landed
-        total += (after[sources] * distance).sum()
-    return max(float(total) / 2, 0.0)
+        # Spread mass is counted apart, but where it lands on an edge it may undo a fall.
+        layer = graph.layers[0]
+        groups = layer.group_of[graph.indices[chunk.edges]]
+        landed = solution.spread[chunk.sources(), groups] / layer.sizes[groups]
+        distance = np.abs(moved + landed) - landed
+    # Less `moved`, which sums to 0 over a row, no term is negative, whatever the rounding.
+    terms = new * (np.log(new + is_zero) - np.log(old + was_zero)) - moved
+    return _EdgeSums(
+        changed=changed,
+        zeroed=np.count_nonzero(is_zero & ~was_zero),
+        divergence=np.inf if (was_zero & ~is_zero).any() else np.einsum("i,i", scores, terms),
+        moved=np.einsum("i,i", scores, distance),
+    )
 
 
 def largest_rise(before: Floats, after: Floats) -> Extreme:
@@ -138,21 +144,3 @@ def score_factors(before: Floats, after: Floats) -> Floats:
     """Each node's new score over its old one; NaN where that was 0."""
     factors = np.full(len(before), np.nan)
     return np.divide(np.maximum(after, 0), before, out=factors, where=before > NO_SCORE)
-
-
-def edge_counts(graph: Graph, solution: Solution) -> tuple[int, int]:
-    """How many of the graph's edges changed, and how many fell to zero."""
-    changed = zeroed = 0
-    for start in range(0, graph.edge_count, _CHUNK):
-        old, new = (each[start : start + _CHUNK] for each in (graph.weights, solution.weights))
-        changed += int((np.abs(new - old) > 1e-12).sum())
-        zeroed += int(((new == 0) & (old > 0)).sum())
-    return changed, zeroed
-
-
-def _chunks(graph: Graph) -> Iterator[tuple[slice, np.ndarray]]:
-    """The edges of a few whole rows at a time, with each edge's source."""
-    starts = np.searchsorted(graph.indptr, np.arange(0, graph.edge_count, _CHUNK, dtype=np.int32))
-    for first, last in pairwise([*np.unique(starts), graph.node_count]):
-        ends = graph.indptr[first : last + 1]
-        yield slice(ends[0], ends[-1]), np.repeat(np.arange(first, last), np.diff(ends))

@@ -12,6 +12,7 @@ from fairpagerank.metrics.order import rho_by_group
 from fairpagerank.metrics.side_effects import score_factors
 from fairpagerank.metrics.standing import Standing
 from fairpagerank.model.graph import Floats, Graph
+from fairpagerank.model.transitions import Chunk
 from fairpagerank.read.paths import is_path
 from fairpagerank.report.change.digits import count_text, factor_text, percent
 from fairpagerank.report.change.shares import ShareTable
@@ -83,13 +84,21 @@ def leaders_sheet(standing: Standing) -> Sheet:
 
 
 def edge_sheet(change: Change) -> Sheet:
-    graph, weights = change.posed.graph, change.solution.weights
-    edges = _largest(np.abs(weights - graph.weights), _LISTED)
-    sources = np.searchsorted(graph.indptr, edges, side="right") - 1
+    graph = change.posed.graph
+    new = graph.with_weights(change.solution.transitions)
+
+    def most_changed(chunk: Chunk) -> Floats:
+        """One row an edge: its source, its target, and its weights before and after."""
+        before, after = graph.transitions.weights_in(chunk), new.weights_in(chunk)
+        edges = _largest(np.abs(after - before), _LISTED)
+        columns = (chunk.sources(), graph.indices[chunk.edges], before, after)
+        return np.column_stack([each[edges] for each in columns])
+
+    found = np.concatenate(new.map_chunks(most_changed))
     rows = [
-        [Cell(str(graph.nodes[node])) for node in (source, graph.indices[at])]
-        + [number(each[at], ".4f") for each in (graph.weights, weights)]
-        for at, source in zip(edges, sources, strict=True)
+        [Cell(str(graph.nodes[int(node)])) for node in edge[:2]]
+        + [number(weight, ".4f") for weight in edge[2:]]
+        for edge in found[_largest(np.abs(found[:, 3] - found[:, 2]), _LISTED)]
     ]
     return Sheet(["from", "to", "probability before", "probability after"], rows)
 
@@ -97,7 +106,7 @@ def edge_sheet(change: Change) -> Sheet:
 def boost_sheets(change: Change) -> dict[str, Sheet]:
     """By caption. The boost of a node that no edge enters has no effect, so it is left out."""
     graph = change.posed.graph
-    logs = change.log_boosts * (np.bincount(graph.indices, graph.weights, graph.node_count) > 0)
+    logs = change.log_boosts * graph.transitions.is_entered()
     listed = {"The largest boosts": logs, "The smallest boosts": -logs}
     return {
         caption: Sheet(
