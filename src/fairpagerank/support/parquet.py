@@ -5,7 +5,8 @@ than most jobs.
 """
 
 import json
-from contextlib import nullcontext
+from collections.abc import Iterable
+from contextlib import ExitStack, nullcontext
 from pathlib import Path
 from typing import Any, BinaryIO
 
@@ -13,11 +14,14 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
 
+from fairpagerank.support.limits import check_limit
 from fairpagerank.support.messages import InputError
 from fairpagerank.support.version import __version__
 
 # 2 added nodes with no group or several, floors and caps, boosts, and columns to the metrics.
 FORMAT_VERSION = 2
+# The offsets of a list column have 32 bits.
+MAX_STORED_EDGES = 2**31 - 1
 _KEY = b"fairpagerank"
 
 
@@ -27,9 +31,24 @@ def stamped(record: dict[str, Any]) -> dict[str, Any]:
 
 def write_stored(table: pa.Table, path: Path, record: dict[str, Any] | None = None) -> None:
     """The caller makes the write atomic."""
-    table = table.replace_schema_metadata({_KEY: json.dumps(stamped(record or {}))})
     with path.open("wb") as file:
-        pq.write_table(table, file, compression="zstd", write_page_checksum=True)
+        write_stored_parts([table], file, record)
+
+
+def write_stored_parts(
+    tables: Iterable[pa.Table], file: BinaryIO, record: dict[str, Any] | None = None
+) -> None:
+    """One or more tables with the same columns, as one file."""
+    metadata, writer = {_KEY: json.dumps(stamped(record or {}))}, None
+    with ExitStack() as stack:
+        for table in tables:
+            if writer is None:
+                schema = table.schema.with_metadata(metadata)
+                writer = pq.ParquetWriter(
+                    file, schema, compression="zstd", write_page_checksum=True
+                )
+                stack.enter_context(writer)
+            writer.write_table(table)
 
 
 def is_stored(schema: pa.Schema) -> bool:
@@ -75,6 +94,7 @@ def to_arrow(values: np.ndarray, offsets: np.ndarray | None = None) -> pa.Array:
     flat = pa.Array.from_buffers(pa.from_numpy_dtype(values.dtype), values.size, [None, buffer])
     if offsets is None:
         return flat
+    check_limit(values.size, MAX_STORED_EDGES, "edges in a study", "Use the command line.")
     return pa.ListArray.from_arrays(to_arrow(offsets.astype(np.int32)), flat)
 
 

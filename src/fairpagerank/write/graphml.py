@@ -2,18 +2,17 @@
 
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import BinaryIO
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
-import scipy.sparse as sp
 
-from fairpagerank.model.graph import Floats
 from fairpagerank.model.problem import Problem
+from fairpagerank.model.transitions import Chunk
 from fairpagerank.support.messages import InputError, first_few
+from fairpagerank.write.batches import BATCH_ROWS, made_in_order, require_room
+from fairpagerank.write.edges import EdgeList
 
-_BATCH_ROWS = 2**16
 # A parser turns a literal tab or line end in an attribute into a space.
 _ESCAPES = {"&": "&amp;", "<": "&lt;", ">": "&gt;", '"': "&quot;"} | {
     space: f"&#{ord(space)};" for space in "\t\n\r"
@@ -29,11 +28,7 @@ _START = """\
 
 
 def write_graphml(
-    nodes: Mapping[str, pa.Array | np.ndarray],
-    after: sp.csr_array,
-    before: Floats,
-    problem: Problem,
-    path: Path,
+    nodes: Mapping[str, pa.Array | np.ndarray], edges: EdgeList, problem: Problem, path: Path
 ) -> None:
     """`nodes` has the column `node` and the nodes' attributes. The caller makes the write atomic.
 
@@ -46,6 +41,14 @@ def write_graphml(
     names = _text(table["name"].combine_chunks())
     if pc.count_distinct(names).as_py() < len(names):
         raise InputError("Two nodes have the same id as text, such as 1 and '1'. Rename one.")
+
+    def edge_lines(chunk: Chunk) -> pa.Buffer:
+        sources, targets = names.take(chunk.sources()), names.take(edges.after.indices[chunk.edges])
+        before, after = (pa.array(each.weights_in(chunk)) for each in (edges.before, edges.after))
+        ends = ['<edge source="', sources, '" target="', targets, '">']
+        return _joined([*ends, _data("b", before), _data("w", after), "</edge>\n"])
+
+    require_room(lambda chunk: len(edge_lines(chunk)), edges.chunks, path)
     with path.open("wb") as file:
         file.write(_START.encode())
         for at, title in enumerate(_text(pa.array(table.column_names)).to_pylist()):
@@ -55,16 +58,13 @@ def write_graphml(
         file.write(
             f'<graph edgedefault="directed"><data key="d">{problem.damping}</data>\n'.encode()
         )
-        for start in range(0, len(table), _BATCH_ROWS):
-            batch = table.slice(start, _BATCH_ROWS).columns
+        for start in range(0, len(table), BATCH_ROWS):
+            batch = table.slice(start, BATCH_ROWS).columns
             data = [_data(f"n{at}", column.combine_chunks()) for at, column in enumerate(batch)]
-            _write(file, ['<node id="', names.slice(start, _BATCH_ROWS), '">', *data, "</node>\n"])
-        for start in range(0, after.nnz, _BATCH_ROWS):
-            edges = np.arange(start, min(start + _BATCH_ROWS, after.nnz), dtype=after.indptr.dtype)
-            sources = names.take(np.searchsorted(after.indptr, edges, "right") - 1)
-            ends = ['<edge source="', sources, '" target="', names.take(after.indices[edges]), '">']
-            data = [_data("b", pa.array(before[edges])), _data("w", pa.array(after.data[edges]))]
-            _write(file, [*ends, *data, "</edge>\n"])
+            ids = names.slice(start, BATCH_ROWS)
+            file.write(_joined(['<node id="', ids, '">', *data, "</node>\n"]))
+        for lines in made_in_order(edge_lines, edges.chunks):
+            file.writelines(lines)
         file.write(b"</graph>\n</graphml>\n")
 
 
@@ -89,6 +89,6 @@ def _data(key: str, values: pa.Array) -> pa.Array:
     return elements.fill_null("")
 
 
-def _write(file: BinaryIO, parts: Sequence[str | pa.Array]) -> None:
+def _joined(parts: Sequence[str | pa.Array]) -> pa.Buffer:
     lines = pc.binary_join_element_wise(*parts, "")
-    file.write(pc.binary_join(pa.ListArray.from_arrays([0, len(lines)], lines), "")[0].as_buffer())
+    return pc.binary_join(pa.ListArray.from_arrays([0, len(lines)], lines), "")[0].as_buffer()

@@ -12,12 +12,13 @@ import pyarrow.compute as pc
 from fairpagerank.metrics.boosts import LARGEST_LOG, from_logs
 from fairpagerank.metrics.change import Change
 from fairpagerank.metrics.standing import Standing
-from fairpagerank.model.graph import Layer
+from fairpagerank.model.graph import Graph, Layer
 from fairpagerank.support.atomic import replacing
 from fairpagerank.support.messages import InputError, notes, option, progress
+from fairpagerank.write.edges import EdgeList
 from fairpagerank.write.graphml import write_graphml
 from fairpagerank.write.serving import warn_of_left_out_nodes
-from fairpagerank.write.tables import names_at, write_table
+from fairpagerank.write.tables import names_at, require_table_room, write_rows, write_table
 
 _GROUP_SEPARATOR = "|"
 _GRAPHML = ".graphml"
@@ -48,6 +49,12 @@ def check_outputs(
                 f"{option(role)} needs a file that ends in {', '.join(suffixes)}: {path}"
             )
         taken[path] = f"the {option(role)} file"
+
+
+def require_room_for_weights(graph: Graph, out: Path) -> None:
+    """Before the solve, refuse an `out` that the disk could not hold even with the old weights."""
+    edges = EdgeList(graph, graph.transitions, graph.transitions)
+    require_table_room(edges.rows, edges.chunks, out)
 
 
 @contextmanager
@@ -92,15 +99,13 @@ def save_audit(standing: Standing, report: Path) -> None:
 
 
 def _write_weights(change: Change, with_spread: bool, path: Path) -> None:
-    problem, (after, before) = change.standing.problem, change.edges(with_spread)
+    problem, edges = change.standing.problem, EdgeList.of(change, with_spread)
     if path.suffix.lower() == _GRAPHML:
-        write_graphml(_scores(change), after, before, problem, path)
+        write_graphml(_scores(change), edges, problem, path)
         return
-    sources, targets = names_at(problem.graph.nodes, after.tocoo(False).row, after.indices)
-    ends = {"source": sources, "target": targets}
-    write_table(ends | {"weight_before": before, "weight": after.data}, path)
+    write_rows(edges.rows, edges.chunks, path)
     if with_spread:
-        warn_of_left_out_nodes(problem, change.scores, after)
+        warn_of_left_out_nodes(problem, change.scores, edges.after)
 
 
 def _scores(change: Change) -> dict[str, Any]:

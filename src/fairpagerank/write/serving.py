@@ -1,14 +1,13 @@
 """What goes missing when a table of weights is served alone."""
 
 import numpy as np
-import scipy.sparse as sp
 
-from fairpagerank.model.graph import Floats
 from fairpagerank.model.problem import TOLERANCE, Problem
+from fairpagerank.model.transitions import Floats, Transitions
 from fairpagerank.support.messages import notes, option
 
 
-def warn_of_left_out_nodes(problem: Problem, scores: Floats, matrix: sp.csr_array) -> None:
+def warn_of_left_out_nodes(problem: Problem, scores: Floats, matrix: Transitions) -> None:
     """A table of edges cannot list a node that has none. Say so if that moves a group's share."""
     is_listed = np.diff(matrix.indptr) > 0
     if not is_listed.all():

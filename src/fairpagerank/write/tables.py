@@ -1,9 +1,11 @@
-"""Write a table for users, as CSV, TSV or parquet."""
+"""Write a table for users, as CSV, TSV or parquet. Floats keep their full precision.
+
+The caller makes the write atomic.
+"""
 
 import csv
 import io
-from collections.abc import Iterable, Mapping
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -13,68 +15,117 @@ import pyarrow.csv
 
 from fairpagerank.support import formulas
 from fairpagerank.support.messages import notes
+from fairpagerank.write import batches
+from fairpagerank.write.batches import Part, made_in_order, require_room
 
 _DELIMITERS = {".csv": ",", ".tsv": "\t"}
-_BATCH_ROWS = 2**17
+# Also whatever our own reader would take for a comment or another delimiter.
+_NEEDS_QUOTES = '[,;\t\r\n"]|^[#%]'
+
+
+def arrow_names(names: Iterable[object]) -> pa.Array:
+    """Whole numbers stay numbers, and anything else becomes text."""
+    is_numbered = isinstance(names, np.ndarray) and names.dtype.kind in "iu"
+    return pa.array(names) if is_numbered else pa.array(map(str, names), pa.large_string())
 
 
 def names_at(names: Iterable[object], *positions: np.ndarray) -> list[pa.DictionaryArray]:
-    """Columns of `names[positions]` that hold each name once. Whole numbers stay numbers."""
-    is_numbered = isinstance(names, np.ndarray) and names.dtype.kind in "iu"
-    values = pa.array(names) if is_numbered else pa.array(map(str, names), pa.string())
+    """Columns of `names[positions]` that hold each name once."""
+    values = arrow_names(names)
     return [pa.DictionaryArray.from_arrays(each, values) for each in positions]
 
 
 def write_table(columns: Mapping[str, pa.Array | np.ndarray], path: Path) -> None:
-    """Floats keep their full precision. The caller makes the write atomic."""
     table = pa.table(dict(columns))
+    encoded = [each.dictionary_encode() if _is_text(each.type) else each for each in table.columns]
+    table, size = pa.table(encoded, table.column_names).unify_dictionaries(), batches.BATCH_ROWS
+    write_rows(lambda start: table.slice(start, size), range(0, len(table) or 1, size), path)
+
+
+def write_rows(rows_of: Callable[[Part], pa.Table], parts: Sequence[Part], path: Path) -> None:
+    """Write the rows of each part in turn. A column of text has one dictionary for all parts."""
+    require_table_room(rows_of, parts, path)
     if path.suffix.lower() == ".parquet":
-        from fairpagerank.support.parquet import write_stored  # slow to import
+        from fairpagerank.support.parquet import write_stored_parts  # slow to import
 
-        write_stored(pa.table({name: _plain(table[name]) for name in table.column_names}), path)
-    else:
-        _write_delimited(table, path, _DELIMITERS[path.suffix.lower()])
+        tables = made_in_order(lambda part: _decoded(rows_of(part)), parts)
+        with path.open("wb") as file:
+            write_stored_parts(map(pa.concat_tables, tables), file)
+        return
+    text = _Delimited(rows_of(parts[0]), _DELIMITERS[path.suffix.lower()])
+    if text.escaped:
+        notes.warning("Put ' before %d name(s) that a spreadsheet would run.", len(text.escaped))
+    with path.open("wb") as file:
+        file.write(text.header)
+        for lines in made_in_order(lambda part: text.lines(rows_of(part)), parts):
+            file.writelines(lines)
 
 
-def _plain(column: pa.ChunkedArray) -> pa.ChunkedArray:
-    return column.cast(column.type.value_type) if pa.types.is_dictionary(column.type) else column
+def require_table_room(
+    rows_of: Callable[[Part], pa.Table], parts: Sequence[Part], path: Path
+) -> None:
+    """Refuse what `write_rows` could not fit on the disk."""
+
+    def size_of(part: Part) -> int:
+        from fairpagerank.support.parquet import write_stored_parts
+
+        rows, sink = _decoded(rows_of(part)), io.BytesIO()
+        if path.suffix.lower() == ".parquet":
+            write_stored_parts([rows], sink)
+        else:
+            pyarrow.csv.write_csv(rows, sink)
+        return len(sink.getvalue().replace(b'"', b""))  # most files need no quotes
+
+    require_room(size_of, parts, path)
 
 
-def _write_delimited(table: pa.Table, path: Path, delimiter: str) -> None:
-    escaped: set[str] = set()
-    needs_quotes = False
-    for index, column in enumerate(table.columns):
-        if pa.types.is_string(column.type):
-            column = column.dictionary_encode()
-        if pa.types.is_dictionary(column.type) and pa.types.is_string(column.type.value_type):
-            encoded = column.chunk(0) if column.num_chunks == 1 else column.combine_chunks()
-            safe = formulas.escape(encoded.dictionary)
-            escaped.update(safe.filter(pc.not_equal(safe, encoded.dictionary)).to_pylist())
-            # Also whatever our own reader would take for a comment or another delimiter.
-            needs_quotes |= bool(
-                pc.any(pc.match_substring_regex(safe, '[,;\t\r\n"]|^[#%]')).as_py()
-            )
-            column = pa.DictionaryArray.from_arrays(encoded.indices, safe, safe=False)
-            table = table.set_column(index, table.column_names[index], column)
-    if escaped:
-        notes.warning("Put ' before %d name(s) that a spreadsheet would run.", len(escaped))
-    quoting = "needed" if needs_quotes else "none"
-    options = pyarrow.csv.WriteOptions(
-        include_header=False, delimiter=delimiter, quoting_style=quoting
-    )
+def _is_text(kind: pa.DataType) -> bool:
+    return bool(pa.types.is_string(kind) or pa.types.is_large_string(kind))
 
-    def formatted(start: int) -> pa.Buffer:
+
+def _decoded(table: pa.Table) -> pa.Table:
+    """With plain values in place of dictionaries."""
+
+    def decoded(column: pa.ChunkedArray) -> pa.ChunkedArray:
+        if not pa.types.is_dictionary(column.type):
+            return column
+        values = column.cast(column.type.value_type)
+        return values.cast(pa.string()) if _is_text(values.type) else values
+
+    return pa.table(list(map(decoded, table.columns)), table.column_names)
+
+
+class _Delimited:
+    """Formats rows as text. Each name is escaped once, in its column's dictionary."""
+
+    def __init__(self, first_rows: pa.Table, delimiter: str) -> None:
+        self.escaped: set[str] = set()
+        self._dictionaries: dict[int, pa.Array] = {}
+        needs_quotes, names, safe = False, None, None
+        for at, column in enumerate(first_rows.columns):
+            is_encoded = pa.types.is_dictionary(column.type) and column.num_chunks
+            if not (is_encoded and _is_text(column.type.value_type)):
+                continue
+            previous, names = names, column.chunk(0).dictionary
+            if previous is None or not names.equals(previous):  # an edge's ends share theirs
+                safe = formulas.escape(names)
+                self.escaped.update(safe.filter(pc.not_equal(safe, names)).to_pylist())
+                needs_quotes |= bool(pc.any(pc.match_substring_regex(safe, _NEEDS_QUOTES)).as_py())
+            self._dictionaries[at] = safe
+        self._options = pyarrow.csv.WriteOptions(
+            include_header=False,
+            delimiter=delimiter,
+            quoting_style="needed" if needs_quotes else "none",
+        )
+        header = io.StringIO()
+        titles = formulas.escape(pa.array(first_rows.column_names)).to_pylist()
+        csv.writer(header, delimiter=delimiter, lineterminator="\n").writerow(titles)
+        self.header = header.getvalue().encode()
+
+    def lines(self, rows: pa.Table) -> pa.Buffer:
+        for at, names in self._dictionaries.items():
+            positions = pa.chunked_array(each.indices for each in rows[at].chunks)
+            rows = rows.set_column(at, rows.column_names[at], names.take(positions))
         sink = pa.BufferOutputStream()
-        pyarrow.csv.write_csv(table.slice(start, _BATCH_ROWS), sink, options)
+        pyarrow.csv.write_csv(rows, sink, self._options)
         return sink.getvalue()
-
-    header = io.StringIO()
-    names = formulas.escape(pa.array(table.column_names)).to_pylist()
-    csv.writer(header, delimiter=delimiter, lineterminator="\n").writerow(names)
-    threads = pa.cpu_count()
-    with path.open("wb") as file, ThreadPoolExecutor(threads) as pool:
-        file.write(header.getvalue().encode())
-        starts = range(0, len(table), _BATCH_ROWS)
-        # A few batches at a time, so that a slow disk cannot fill the memory.
-        for first in range(0, len(starts), 4 * threads):
-            file.writelines(pool.map(formatted, starts[first : first + 4 * threads]))
