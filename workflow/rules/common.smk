@@ -43,12 +43,12 @@ wildcard_constraints:
     table=one_of(TABLES),
 
 
-def stage(name):
-    """The command that runs stages/NAME.py."""
+def stage(name, inputs="input"):
+    """The command that runs stages/NAME.py on these of the rule's inputs."""
     return (
         'PYTHONPATH="$FAIRPAGERANK_SOURCE" NUMBA_NUM_THREADS={threads} "$FAIRPAGERANK_PYTHON"'
         f" -m fairpagerank.pipeline.run {name}"
-        " :output {output:q} :input {input:q} :params {params:q} > {log:q} 2>&1"
+        " :output {output:q} :input {" + inputs + ":q} :params {params:q} > {log:q} 2>&1"
     )
 
 

@@ -1,10 +1,40 @@
 # For example: snakemake -c1 results/_jobs/solve/demo/karate/least-change/unbounded/phi0.3.parquet
 
 
+rule check_goals:
+    """Graph → whether the study's goals make sense on it, and suit their methods."""
+    input:
+        graph="results/_jobs/graphs/{study}/{dataset}.parquet",
+    output:
+        "results/_jobs/check_goals/{study}/{dataset}.parquet",
+    params:
+        goals=lambda wildcards: studies[wildcards.study].goals(wildcards.dataset),
+        code=code_of("check_goals"),
+    log:
+        "results/_jobs/logs/check_goals/{study}/{dataset}.log",
+    resources:
+        mem_mb=memory_for,
+        runtime=minutes_for,
+    conda:
+        "../../environment.yml"
+    shell:
+        stage("check_goals")
+
+
+# Solves wait for this mark. It is `ancient` to them, so that checking a new goal reruns none. The
+# check's own output would not do: a failed check deletes it, and a missing input reruns them all.
+rule goals_checked:
+    input:
+        "results/_jobs/check_goals/{study}/{dataset}.parquet",
+    output:
+        touch("results/_jobs/check_goals/{study}/{dataset}.passed"),
+
+
 rule solve:
     """Graph → one method's weights, with their PageRank and losses."""
     input:
         graph="results/_jobs/graphs/{study}/{dataset}.parquet",
+        checked=ancient("results/_jobs/check_goals/{study}/{dataset}.passed"),
     output:
         result="results/_jobs/solve/{study}/{dataset}/{method}/{bounds}/{target}.parquet",
     params:
@@ -24,7 +54,7 @@ rule solve:
     conda:
         "../../environment.yml"
     shell:
-        stage("solve")
+        stage("solve", inputs="input.graph")
 
 
 rule metrics:
@@ -81,6 +111,7 @@ rule frontier:
     """Graph → the curve of loss against change."""
     input:
         graph="results/_jobs/graphs/{study}/{dataset}.parquet",
+        checked=ancient("results/_jobs/check_goals/{study}/{dataset}.passed"),
     output:
         rows="results/_jobs/frontier/{study}/{dataset}/{method}/{bounds}/{target}.parquet",
     params:
@@ -100,7 +131,7 @@ rule frontier:
     conda:
         "../../environment.yml"
     shell:
-        stage("frontier")
+        stage("frontier", inputs="input.graph")
 
 
 rule probe:

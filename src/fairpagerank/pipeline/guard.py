@@ -56,7 +56,7 @@ class Guard:
     def watch(self) -> None:
         """Check each job of the rules defined since, as Snakemake works out its inputs."""
         for rule in set(self._workflow.rules) - self._earlier_rules:
-            if rule.output and self._workflow.is_main_process:
+            if rule.log and self._workflow.is_main_process:
                 rule.set_input(strict(partial(self._check, rule)))
 
     def failures(self) -> str:
