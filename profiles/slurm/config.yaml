@@ -6,10 +6,7 @@ jobs: 50
 retries: 2
 latency-wait: 60
 local-cores: 2
-# A group runs this many short jobs, `cores` at a time, and asks only for what those need at once.
-group-components:
-  - short=30
-# It also caps a job's threads, of which the largest graphs take 8.
+# This caps a job's threads, of which the largest graphs take 8.
 cores: 8
 # Where the cluster needs them:
 # default-resources:

@@ -99,8 +99,6 @@ rule match:
     resources:
         mem_mb=memory_for,
         runtime=minutes_for,
-    group:
-        group_for
     conda:
         "../../environment.yml"
     shell:
@@ -126,8 +124,6 @@ rule frontier:
     resources:
         mem_mb=memory_for,
         runtime=minutes_for,
-    group:
-        group_for
     conda:
         "../../environment.yml"
     shell:
@@ -149,8 +145,6 @@ rule probe:
     resources:
         mem_mb=memory_for,
         runtime=minutes_for,
-    group:
-        group_for
     conda:
         "../../environment.yml"
     shell:

@@ -4,7 +4,7 @@ import math
 
 from fairpagerank.kernels.threads import block_count
 
-# Below this many edges a job takes seconds, and a cluster should get several as one.
+# Below this many edges a job takes seconds, and is not worth a place in a queue of its own.
 _SHORT = 200_000
 # Below this many, separate jobs use cores better than threads do.
 _THREADED = 4_000_000
@@ -24,4 +24,8 @@ def minutes(edges: int, attempt: int) -> int:
 
 
 def group(edges: int) -> str | None:
+    """A short solve and its metrics go to a cluster as one job.
+
+    A group holds no more than that, because Snakemake deletes all its results if one member fails.
+    """
     return "short" if edges < _SHORT else None
