@@ -15,6 +15,7 @@ from project import ROOT, TINY, Project, make, wait_for
 from server import serving
 
 from fairpagerank.datasets.catalog import FILES
+from fairpagerank.pipeline.failures import failures
 
 STUDY = make("study", "STUDY=small")
 
@@ -43,6 +44,25 @@ def test_one_failing_job_is_named_and_the_others_finish(project):
     assert "the proven bound is" in output and len(output.splitlines()) < 30
     assert list(project.folder.glob("results/_jobs/metrics/small/example/fairwalk/*/*"))
     assert not (project.folder / "results/small/report.html").exists()
+
+
+def test_the_list_of_failures_starts_with_a_cause(tmp_path):
+    def listed(**logs):
+        shutil.rmtree(tmp_path / "logs", ignore_errors=True)
+        (tmp_path / "logs/rule").mkdir(parents=True)
+        for name, text in logs.items():
+            (tmp_path / f"logs/rule/{name}.log").write_text(text)
+        return failures(tmp_path).strip().split("\n\n")
+
+    (tmp_path / "started").touch()
+    begun = "Started on n1.\n"
+    wrong = begun + "A note.\nError: No such group.\n"
+    real, killed = listed(a="", b=begun, c=begun + "Done. Peak memory", d=wrong, e=wrong)
+    assert real.startswith("The job rule/d failed.")
+    assert real.endswith("\nError: No such group.\n1 more job(s) failed in the same way.")
+    assert killed.startswith("The job rule/b failed.") and "killed" in killed
+    assert listed(a=begun + "Traceback:\n  here\nKeyError: 1\n")[0].endswith("log\nKeyError: 1")
+    assert listed(a="", b="")[0].startswith("2 job(s) never started")
 
 
 def test_a_second_run_is_refused(project):
@@ -105,7 +125,7 @@ def test_a_full_disk_leaves_no_output(tmp_path, monkeypatch):
         capture_output=True,
         text=True,
     )
-    assert result.returncode == 1 and result.stderr.startswith("Error: ")
+    assert result.returncode == 1 and "\nError: " in result.stderr
     assert "too large" in result.stderr
     assert not list(tmp_path.iterdir())
 

@@ -17,7 +17,8 @@ from typing import TYPE_CHECKING, Any
 
 import filelock
 
-from fairpagerank.pipeline.run import LAST_WORDS, recipe_of
+from fairpagerank.pipeline.failures import failures
+from fairpagerank.pipeline.run import recipe_of
 from fairpagerank.pipeline.task import RECORD_FILE
 from fairpagerank.support.checksums import download_sha256
 from fairpagerank.support.messages import InputError
@@ -29,7 +30,6 @@ if TYPE_CHECKING:
     from snakemake.rules import Rule
     from snakemake.workflow import Workflow
 
-_FAILURES_SHOWN = 10
 # Snakemake's default limit on the jobs started in a second.
 _DEFAULT_RATE = 100
 
@@ -60,18 +60,7 @@ class Guard:
                 rule.set_input(strict(partial(self._check, rule)))
 
     def failures(self) -> str:
-        """The jobs that failed in this run, each with its log and that log's last words."""
-        started, logs = (self._jobs_folder / "started").stat().st_mtime, self._jobs_folder / "logs"
-        lines = []
-        for log in sorted(logs.glob("*/**/*.log")):
-            text = log.read_text(errors="replace").strip()
-            if log.stat().st_mtime >= started and LAST_WORDS not in text:
-                is_ours = "Error: " in text and "Traceback" not in text
-                reason = text[text.rfind("Error: ") :] if is_ours else text.rpartition("\n")[2]
-                job = log.relative_to(logs).with_suffix("")
-                lines.append(f"\nThe job {job} failed. Its log is {log}\n{reason}")
-        more = "\n\n… and more." * (len(lines) > _FAILURES_SHOWN)
-        return "\n".join(lines[:_FAILURES_SHOWN]) + more
+        return failures(self._jobs_folder)
 
     def _check(self, rule: "Rule", wildcards: "Wildcards") -> list[str]:
         """An input function that adds no input."""

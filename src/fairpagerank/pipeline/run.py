@@ -19,7 +19,7 @@ from fairpagerank.support.atomic import replacing
 from fairpagerank.support.checksums import file_sha256
 from fairpagerank.support.messages import InputError, notes, through
 
-LAST_WORDS = "Done. Peak memory"
+FIRST_WORDS, LAST_WORDS = "Started on", "Done. Peak memory"
 # Parameters that tell Snakemake when to rerun a job, and are no keywords of its stage.
 _WATCHED = ("code", "libraries", "sources", "files", "listing")
 
@@ -52,6 +52,7 @@ def main(arguments: list[str]) -> int:
     gc.set_threshold(200_000)  # most jobs are little more than imports, and those make no garbage
     logging.basicConfig(format="%(message)s")
     notes.setLevel(logging.INFO)
+    notes.info("%s %s.", FIRST_WORDS, os.environ.get("SLURMD_NODENAME") or os.uname().nodename)
     stage, _, output, *rest = arguments
     inputs, params = rest.index(":input"), rest.index(":params")
     recipe = recipe_of(map(_literal, rest[params + 1 :]))
