@@ -46,7 +46,7 @@ def test_one_result_is_built_by_naming_its_path(project):
     run = read_stored(project.folder / path)[1]["run"]
     assert (run["delta"], run["epsilon"]) == (0.5, 0.1)
     assert run["shares"][0] == pytest.approx(0.45, abs=2e-4)
-    assert len(list(project.folder.glob("results/**/*.parquet"))) == 2
+    assert len(list(project.folder.glob("results/**/*.parquet"))) == 3  # the graph, and its check
 
 
 def test_jobs_run_this_checkout_s_code_in_a_conda_environment(project, tmp_path, monkeypatch):

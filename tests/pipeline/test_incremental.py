@@ -37,7 +37,8 @@ def described(datasets=DATASETS):
 
 
 def all_of(*datasets):
-    return runs(datasets) + frontiers(datasets) + described(datasets) + PAGES
+    checks = [f"check_goals {dataset}" for dataset in datasets]
+    return checks + runs(datasets) + frontiers(datasets) + described(datasets) + PAGES
 
 
 def setting(key, value):
@@ -59,6 +60,10 @@ CHANGES = {
     "nothing": (lambda project: None, []),
     "files touched": (touch_everything, []),
     "a φ added": (setting("studies.small.phi", [0.3, 0.6]), runs(DATASETS[1:]) + PAGES),
+    "a target added": (
+        setting("datasets.example.targets", ["equal", "design=0.3"]),
+        ["check_goals example", *runs(["example"]), *PAGES],
+    ),
     "a method's setting": (
         setting("methods.fairgd.kappa", "1e-7"),
         runs(methods=["fairgd"]) + PAGES,
@@ -185,6 +190,16 @@ def test_finished_results_do_not_hide_a_mistake(project):
     assert "there is no file data/example/edges.csv" in project.snakemake("small", fails=True)
 
 
+def test_a_mistyped_group_stops_all_solves_and_costs_no_result(project):
+    before = project.stored()
+    project.configure({"datasets.example.targets": ["equal", "design=0.3", "desing=0.3"]})
+    output = project.snakemake("small", fails=True)
+    assert output.count("names 'desing', which is not a group") == 1
+    assert "rule solve" not in output and "rule frontier" not in output
+    after = project.stored()
+    assert all(after[path] == before[path] for path in before if path.suffix == ".parquet")
+
+
 def test_a_deleted_result_is_made_again(project):
     (project.folder / "results" / SOLVED).unlink()
     assert project.jobs() == Counter(runs(["example"], ["fairwalk"]) + PAGES)
@@ -212,7 +227,7 @@ def test_snakemake_s_own_report_has_the_metadata_and_our_figures(project):
 
 @pytest.mark.slow
 def test_any_sequence_of_changes_ends_as_a_clean_run(project, tmp_path):
-    later = ("a φ added", "a method added")
+    later = ("a φ added", "a target added", "a method added")
     for name, (change, expected) in CHANGES.items():
         if name not in later:
             change(project)

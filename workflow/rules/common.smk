@@ -114,6 +114,19 @@ def problem_of(wildcards):
     return studies[wildcards.study].problem(Run.of(wildcards))
 
 
+@strict
+def goal_check(wildcards):
+    """Any φ suits a graph if one does, so they share a check. Other targets each have their own."""
+    target = "phi" if "phi" in problem_of(wildcards) else "{target}"
+    return [f"results/_jobs/check_goals/{{study}}/{{dataset}}/{target}.parquet"]
+
+
+def own_goal(wildcards):
+    name = dataset_of(wildcards)
+    goal = datasets.targets(name).get(wildcards.target), datasets.goal(name)
+    return {"listing": digest_of(map(repr, goal))}
+
+
 def method_settings(wildcards):
     return studies[wildcards.study].method_settings(Run.of(wildcards))
 

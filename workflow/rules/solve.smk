@@ -2,16 +2,19 @@
 
 
 rule check_goals:
-    """Graph → whether the study's goals make sense on it, and suit their methods."""
+    """Graph → whether all of the study's goals make sense on it. Solves wait for this."""
     input:
         graph="results/_jobs/graphs/{study}/{dataset}.parquet",
     output:
-        "results/_jobs/check_goals/{study}/{dataset}.parquet",
+        "results/_jobs/check_goals/{study}/{dataset}/{target}.parquet",
     params:
-        goals=lambda wildcards: studies[wildcards.study].goals(wildcards.dataset),
+        dataset=lambda wildcards: {"dataset": dataset_of(wildcards)},
+        own=own_goal,
+        # Untracked, as it takes `output`: a new goal gets a check of its own, and reruns no other.
+        goals=lambda wildcards, output: {"goals": studies[wildcards.study].goals(wildcards.dataset)},
         code=code_of("check_goals"),
     log:
-        "results/_jobs/logs/check_goals/{study}/{dataset}.log",
+        "results/_jobs/logs/check_goals/{study}/{dataset}/{target}.log",
     resources:
         mem_mb=memory_for,
         runtime=minutes_for,
@@ -21,20 +24,11 @@ rule check_goals:
         stage("check_goals")
 
 
-# Solves wait for this mark. It is `ancient` to them, so that checking a new goal reruns none. The
-# check's own output would not do: a failed check deletes it, and a missing input reruns them all.
-rule goals_checked:
-    input:
-        "results/_jobs/check_goals/{study}/{dataset}.parquet",
-    output:
-        touch("results/_jobs/check_goals/{study}/{dataset}.passed"),
-
-
 rule solve:
     """Graph → one method's weights, with their PageRank and losses."""
     input:
         graph="results/_jobs/graphs/{study}/{dataset}.parquet",
-        checked=ancient("results/_jobs/check_goals/{study}/{dataset}.passed"),
+        checked=goal_check,
     output:
         result="results/_jobs/solve/{study}/{dataset}/{method}/{bounds}/{target}.parquet",
     params:
@@ -109,7 +103,7 @@ rule frontier:
     """Graph → the curve of loss against change."""
     input:
         graph="results/_jobs/graphs/{study}/{dataset}.parquet",
-        checked=ancient("results/_jobs/check_goals/{study}/{dataset}.passed"),
+        checked=goal_check,
     output:
         rows="results/_jobs/frontier/{study}/{dataset}/{method}/{bounds}/{target}.parquet",
     params:

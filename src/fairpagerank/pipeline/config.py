@@ -27,11 +27,7 @@ DATASET_GOAL = {
     for name, each in options_in(Goal).items()
     if name not in ("target", "bounds", "damping")
 }
-_RULES = {
-    "all",
-    "goals_checked",
-    *(module.name for module in pkgutil.iter_modules(stages.__path__)),
-}
+_RULES = {"all", *(module.name for module in pkgutil.iter_modules(stages.__path__))}
 
 
 def mistake(path: Iterable[object], complaint: str) -> InputError:

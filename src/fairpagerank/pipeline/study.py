@@ -75,15 +75,14 @@ class Study:
             "damping": self._config["damping"],
         }
 
-    def goals(self, slug: str) -> dict[str, Any]:
-        """The distinct goals that the study sets a dataset, each with its methods."""
-        goals: dict[tuple[str, str], tuple[dict[str, Any], list[str]]] = {}
-        for run in dict.fromkeys([*self._runs, *self.drawn_runs]):
-            if run.dataset == slug:
-                goal = self.problem(run)
-                del goal["dataset"], goal["method"]
-                goals.setdefault((run.bounds, run.target), (goal, []))[1].append(run.method)
-        return {"dataset": self._datasets.by_slug[slug], "goals": list(goals.values())}
+    def goals(self, slug: str) -> list[dict[str, Any]]:
+        """The distinct goals that the study sets a dataset."""
+        runs = [run for run in (*self._runs, *self.drawn_runs) if run.dataset == slug]
+        problems = map(self.problem, {(run.bounds, run.target): run for run in runs}.values())
+        return [
+            {key: value for key, value in each.items() if key not in ("dataset", "method")}
+            for each in problems
+        ]
 
     def method_settings(self, run: Run) -> dict[str, Any]:
         own = self._datasets.entry(self._datasets.by_slug[run.dataset]).get("methods", {})

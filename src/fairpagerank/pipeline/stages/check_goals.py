@@ -4,7 +4,6 @@ from typing import Any
 
 import pyarrow as pa
 
-from fairpagerank.methods import METHODS
 from fairpagerank.pipeline.posing import posed
 from fairpagerank.pipeline.targets import target_text
 from fairpagerank.pipeline.task import Task
@@ -12,19 +11,17 @@ from fairpagerank.read.stored import read_graph
 from fairpagerank.support.messages import InputError
 
 
-def run(task: Task, dataset: str, goals: list[tuple[dict[str, Any], list[str]]]) -> None:
-    """Each goal comes with the methods that are to solve it."""
+def run(task: Task, dataset: str, goals: list[dict[str, Any]]) -> None:
     graph, per_node = read_graph(task.inputs[0])
     mistakes: dict[str, str] = {}  # each message, and the first target that causes it
-    for goal, methods in goals:
+    for goal in goals:
         try:
-            problem = posed(graph, per_node, **goal)
-            for method in methods:
-                METHODS[method].pose(problem)
+            posed(graph, per_node, **goal)
         except InputError as error:
             target = f"φ = {goal['phi']}" if "phi" in goal else target_text(goal["target"])
             mistakes.setdefault(str(error), target)
     if mistakes:
         lines = (f"  {target}: {message}" for message, target in mistakes.items())
         raise InputError("\n".join([f"Correct these goals for {dataset} in the config:", *lines]))
-    task.store(pa.table({}))  # its record says what was checked
+    # The record leaves out the goals: if it changed with one of them, all solves would rerun.
+    task.store(pa.table({}), settings={"dataset": dataset})
