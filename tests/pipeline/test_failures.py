@@ -66,17 +66,14 @@ def test_the_list_of_failures_starts_with_a_cause(tmp_path):
 
 
 def test_a_second_run_is_refused(project):
-    first = project.start(*STUDY, "ARGS=--no-hooks")
-    wait_for((project.folder / "results/_jobs/graphs").exists)
-    os.killpg(first.pid, signal.SIGSTOP)
-    try:
+    os.mkfifo(project.folder / "wait")
+    project.append("src/fairpagerank/pipeline/stages/load.py", "\nopen('wait').read()\n")
+    first = project.start(*STUDY, "ARGS=--no-hooks --until load")
+    wait_for((project.folder / "results/_jobs/logs/load/small/example.log").exists)
+    with (project.folder / "wait").open("w"):  # the first run's job waits until this is closed
         assert "Another run is working" in project.snakemake("small", "--no-hooks", fails=True)
-    finally:
-        os.killpg(first.pid, signal.SIGCONT)
     output = first.communicate()[0]
-    assert output.endswith("The report is results/small/report.html\n")
-    assert "jobs done" in output and "- Least change ends" in output
-    assert len(output.splitlines()) < 30
+    assert first.returncode == 0, output
 
 
 def test_awkward_paths_and_names(tmp_path):
@@ -93,7 +90,10 @@ def test_awkward_paths_and_names(tmp_path):
     project.configure(
         {f"datasets.{name}": entry, "studies.small.methods": ["fairgd", "least-change"]}
     )
-    project.run(*STUDY)
+    output = project.run(*STUDY)
+    assert output.endswith("The report is results/small/report.html\n")
+    assert "jobs done" in output and "- Least change ends" in output
+    assert len(output.splitlines()) < 30
     results = project.results()
     metrics = pd.read_parquet(project.folder / "results/small/metrics.parquet")
     assert list(metrics.dataset) == [name] * 2 and not list(project.folder.rglob("owned"))

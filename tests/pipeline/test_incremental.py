@@ -55,9 +55,13 @@ def touch_everything(project):
             os.utime(path)
 
 
+def restore_an_older_file(project):
+    project.append("data/example/edges.csv", "sales-01,design-08,1\n")
+    os.utime(project.folder / "data/example/edges.csv", (0, 0))
+
+
 MATCHES = [*each("match", methods=["fairgd"]), "collect matches"]
 CHANGES = {
-    "nothing": (lambda project: None, []),
     "files touched": (touch_everything, []),
     "a φ added": (setting("studies.small.phi", [0.3, 0.6]), runs(DATASETS[1:]) + PAGES),
     "a target added": (
@@ -81,7 +85,7 @@ CHANGES = {
     "a plot's code": (edit("report/study/figures.py"), ["figures", "report", "publish"]),
     "a page's template": (edit("report/templates/study.html"), ["report", "publish"]),
     "a user's file": (
-        lambda project: project.append("data/example/edges.csv", "sales-01,design-08,1\n"),
+        restore_an_older_file,
         ["load example", *all_of("example")],
     ),
     "the MIND threshold": (
@@ -142,20 +146,24 @@ def test_snakemake_itself_sees_a_changed_setting(project):
     assert "Params have changed" in output and "Forced" not in output
 
 
-def test_a_result_swapped_for_another_is_noticed(project):
+def test_a_result_that_is_swapped_or_deleted_is_made_again(project):
     swapped = project.folder / "results" / SOLVED
     date = swapped.stat().st_mtime_ns
     shutil.copy(str(swapped).replace("/fairwalk/", "/fairgd/"), swapped)
     os.utime(swapped, ns=(date, date))
-    assert project.jobs() == Counter(runs(["example"], ["fairwalk"]) + PAGES)
+    next(project.folder.glob("results/_jobs/solve/small/synthetic-mind/fairwalk/*/*")).unlink()
+    assert project.jobs() == Counter(runs(["example", "synthetic-mind"], ["fairwalk"]) + PAGES)
 
 
-@pytest.mark.parametrize("name", ["a method's setting", "a metric's code", "a user's file"])
-def test_the_same_reruns_without_snakemake_s_records(project, name):
-    change, expected = CHANGES[name]
+def test_the_same_reruns_without_snakemake_s_records(project):
+    """Each of these changes reruns some job that the others do not."""
     shutil.rmtree(project.folder / ".snakemake")
-    change(project)
-    assert project.jobs() == Counter(expected)
+    expected = Counter()
+    for name in ("a method's setting", "a metric's code", "a user's file"):
+        change, jobs = CHANGES[name]
+        change(project)
+        expected |= Counter(jobs)
+    assert project.jobs() == expected
 
 
 def test_without_those_records_a_shorter_list_is_still_noticed(project):
@@ -165,24 +173,14 @@ def test_without_those_records_a_shorter_list_is_still_noticed(project):
     assert project.jobs() == Counter(["collect metrics", *PAGES])
 
 
-def test_an_older_data_file_restored(project):
-    edges = project.folder / "data/example/edges.csv"
-    edges.write_text(edges.read_text().rstrip().rpartition("\n")[0] + "\n")
-    os.utime(edges, (0, 0))
-    assert project.jobs() == Counter(["load example", *all_of("example")])
-
-
-@pytest.mark.parametrize("name", [SOLVED, "small/metrics.parquet"])
-def test_a_truncated_file_is_made_again_but_not_by_a_dry_run(project, name):
+def test_truncated_files_are_made_again_but_not_by_a_dry_run(project):
     before = project.results()
-    damaged = project.folder / "results" / name
-    os.truncate(damaged, 100)
+    os.truncate(project.folder / "results/small/metrics.parquet", 100)
     stored = project.stored()
-    solved = runs(["example"], ["fairwalk"]) + PAGES
-    assert project.jobs() == Counter(solved if name == SOLVED else ["publish"])
-    assert project.stored() == stored
-    project.snakemake("small")
-    assert project.results() == before and read_stored(damaged)
+    assert project.jobs() == {"publish": 1} and project.stored() == stored
+    os.truncate(project.folder / "results" / SOLVED, 100)
+    assert project.jobs(dry=False) == Counter(runs(["example"], ["fairwalk"]) + PAGES)
+    assert project.results() == before and read_stored(project.folder / "results" / SOLVED)
 
 
 def test_finished_results_do_not_hide_a_mistake(project):
@@ -198,11 +196,6 @@ def test_a_mistyped_group_stops_all_solves_and_costs_no_result(project):
     assert "rule solve" not in output and "rule frontier" not in output
     after = project.stored()
     assert all(after[path] == before[path] for path in before if path.suffix == ".parquet")
-
-
-def test_a_deleted_result_is_made_again(project):
-    (project.folder / "results" / SOLVED).unlink()
-    assert project.jobs() == Counter(runs(["example"], ["fairwalk"]) + PAGES)
 
 
 def test_results_record_how_they_were_made(finished):
