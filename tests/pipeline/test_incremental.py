@@ -60,6 +60,7 @@ def restore_an_older_file(project):
     os.utime(project.folder / "data/example/edges.csv", (0, 0))
 
 
+ALL_BUT_GRAPHS = runs() + frontiers() + described() + PAGES
 MATCHES = [*each("match", methods=["fairgd"]), "collect matches"]
 CHANGES = {
     "files touched": (touch_everything, []),
@@ -77,7 +78,7 @@ CHANGES = {
         edit("kernels/greedy.py"),
         runs(methods=["least-change"]) + MATCHES + frontiers() + PAGES,
     ),
-    "a shared kernel": (edit("kernels/sweeps.py"), all_of(*DATASETS)),
+    "a shared kernel": (edit("kernels/sweeps.py"), ALL_BUT_GRAPHS),
     "a metric's code": (
         edit("metrics/order.py"),
         [*each("metrics"), "collect metrics", *PAGES],
@@ -96,7 +97,7 @@ CHANGES = {
         setting("metis.seed", 2),
         ["partition synthetic-metis", *all_of("synthetic-metis")],
     ),
-    "the damping": (setting("damping", 0.8), all_of(*DATASETS)),
+    "the damping": (setting("damping", 0.8), ALL_BUT_GRAPHS),
     "a method added": (
         setting("studies.small.methods", [*METHODS, "lfpr-n"]),
         runs(methods=["lfpr-n"]) + PAGES,

@@ -48,7 +48,7 @@ def stage(name, inputs="input"):
     return (
         'PYTHONPATH="$FAIRPAGERANK_SOURCE" NUMBA_NUM_THREADS={threads} "$FAIRPAGERANK_PYTHON"'
         f" -m fairpagerank.pipeline.run {name}"
-        " :output {output:q} :input {" + inputs + ":q} :params {params:q} > {log:q} 2>&1"
+        f" :output {{output:q}} :input {{{inputs}:q}} :params {{params:q}} > {{log:q}} 2>&1"
     )
 
 
