@@ -3,7 +3,6 @@
 import math
 import warnings
 from dataclasses import replace
-from numbers import Integral
 from typing import TYPE_CHECKING, Any, Unpack, cast
 
 from fairpagerank.api.audit import Audit
@@ -24,10 +23,11 @@ from fairpagerank.api.result import Result
 from fairpagerank.methods import METHODS
 from fairpagerank.methods.frontier import frontier_of
 from fairpagerank.methods.method import Method
-from fairpagerank.methods.options import DEFAULT_METHOD, Stopping
+from fairpagerank.methods.options import DEFAULT_METHOD, Stopping, method_in
 from fairpagerank.metrics.boosts import boosted
 from fairpagerank.metrics.change import Change
 from fairpagerank.metrics.standing import Standing
+from fairpagerank.model.places import tops_in
 from fairpagerank.model.solution import Stop
 from fairpagerank.read.boosts import read_log_boosts
 from fairpagerank.read.options import Reading
@@ -72,7 +72,7 @@ def reweight(
     (0.6, 'target-met')
     """
     given = in_our_words(options)
-    method = given.get("method", DEFAULT_METHOD)
+    method = method_in(given)
     chosen = _method(method, given)
     settings = _settings(chosen, among(Stopping, given))
     standing = _standing(graph, groups, given)
@@ -131,12 +131,11 @@ def _settings(method: Method, stopping: dict[str, Any]) -> dict[str, Any]:
 
 
 def _standing(graph: GraphInput, groups: GroupsInput, given: dict[str, Any]) -> Standing:
-    top, tolerance = given.get("top"), given.get("tolerance")
-    if not (top is None or (isinstance(top, Integral) and int(top) >= 1)):
-        raise InputError(f"{option('top')} must be a whole number of at least 1, not {top!r}.")
+    tops, tolerance = tops_in(given.get("top")), given.get("tolerance")
     if not (tolerance is None or (0 < tolerance < math.inf)):
         raise InputError(f"{option('tolerance')} must be a number above 0, not {tolerance!r}.")
-    return replace(standing_of(graph, groups, given), tolerance=tolerance, **among(Showing, given))
+    standing = standing_of(graph, groups, given)
+    return replace(standing, tolerance=tolerance, tops=tops, **among(Showing, given))
 
 
 def _with_boosts(standing: Standing, boosts: BoostsInput) -> Standing:

@@ -1,9 +1,10 @@
 """What an `Audit` and a `Result` have in common: the goal, and how they show themselves."""
 
 from collections.abc import Hashable
+from typing import Any
 
 from fairpagerank.metrics.change import Change
-from fairpagerank.metrics.standing import Standing, whole
+from fairpagerank.metrics.standing import Standing
 from fairpagerank.model.graph import Floats
 from fairpagerank.report.change.text import Summary
 
@@ -18,10 +19,11 @@ class Findings:
         self.caps: dict[Hashable, float | None] = standing.by_group(problem.caps)
 
     @property
-    def top_before(self) -> dict[Hashable, float] | None:
+    def top_before(self) -> dict[Hashable, Any] | None:
         """With `top=K`: each group's places among the K highest nodes, in the graph as given.
 
         Nodes that tie for the last places share them, as do the groups of a node in several.
+        With several K, each group has a dict of its places by K.
         """
         return self._places(self._standing.scores)
 
@@ -41,10 +43,6 @@ class Findings:
     def _repr_html_(self) -> str:
         return Summary.of(self._standing, self._shown).html()
 
-    def _places(self, scores: Floats) -> dict[Hashable, float] | None:
+    def _places(self, scores: Floats) -> dict[Hashable, Any] | None:
         standing = self._standing
-        return (
-            standing.by_group(whole(standing.places(scores, standing.top)))
-            if standing.top
-            else None
-        )
+        return standing.by_group(standing.places_by_top(scores)) if standing.tops else None

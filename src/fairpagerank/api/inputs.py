@@ -9,7 +9,8 @@ import scipy.sparse as sp
 
 from fairpagerank.metrics.standing import Standing
 from fairpagerank.model.goal import pose
-from fairpagerank.model.options import Goal
+from fairpagerank.model.options import AnyGoal
+from fairpagerank.read.bipartite import is_source
 from fairpagerank.read.load import load_with_walk
 from fairpagerank.read.options import Reading
 from fairpagerank.read.paths import input_files, is_path
@@ -48,16 +49,19 @@ GroupsInput: TypeAlias = Union[
     None,
 ]
 
+_ON_GROUPS = {"target", "at_least", "top_target", "list_target"}
+
 
 def standing_of(graph: GraphInput, groups: GroupsInput, given: dict[str, Any]) -> Standing:
     inputs = {"graph": graph, "groups": groups, **given}
     if sum(is_path(each) and str(each) == "-" for each in inputs.values()) > 1:
         raise InputError("Only one input can come from standard input. Give the other a file.")
-    reading, goal = cast(Reading, among(Reading, given)), among(Goal, given)
+    reading, goal = cast(Reading, among(Reading, given)), among(AnyGoal, given)
     # A cap on every node says nothing of groups.
-    needs_groups = "max_score" not in goal or "target" in goal or "at_least" in goal
+    needs_groups = "max_score" not in goal or bool(_ON_GROUPS & goal.keys())
     loaded, columns, damping = load_with_walk(graph, groups, reading, needs_groups)
-    problem = pose(loaded, columns, **cast(Goal, {"damping": damping} | goal))
+    is_user = is_source(loaded.nodes) if reading.get("bipartite") and "list_size" in goal else None
+    problem = pose(loaded, columns, is_user, **cast(AnyGoal, {"damping": damping} | goal))
     return Standing(problem, {**goal, **reading}, input_files(inputs))
 
 

@@ -4,7 +4,7 @@ from collections.abc import Hashable, Mapping
 from typing import TYPE_CHECKING, Annotated, TypeAlias, TypedDict, Union
 
 from fairpagerank.methods.options import Choice, Stopping
-from fairpagerank.model.options import Goal
+from fairpagerank.model.options import AnyGoal, Goal
 from fairpagerank.read.options import File, Reading
 from fairpagerank.support.options import PYTHON_ONLY, SWITCH, Form, options_in
 
@@ -26,11 +26,6 @@ class NetworkxNames(TypedDict, total=False):
 
 
 class Showing(TypedDict, total=False):
-    top: Annotated[
-        int | None,
-        Form("K", int, schema={"type": "integer", "minimum": 1}),
-        "Also count each group's places among the K highest nodes that have a group.",
-    ]
     all_groups: Annotated[
         bool,
         SWITCH,
@@ -60,11 +55,11 @@ class Sampling(TypedDict, total=False):
     points: Annotated[int, Form("N", int, FRONTIER_POINTS), "At most this many points."]
 
 
-class AuditOptions(Goal, Auditing, Showing, Reading, NetworkxNames, total=False):
+class AuditOptions(AnyGoal, Auditing, Showing, Reading, NetworkxNames, total=False):
     pass
 
 
-class ReweightOptions(Goal, Choice, Stopping, Showing, Reading, NetworkxNames, total=False):
+class ReweightOptions(AnyGoal, Choice, Stopping, Showing, Reading, NetworkxNames, total=False):
     pass
 
 

@@ -11,7 +11,7 @@ from fairpagerank.api.options import AUDIT, FRONTIER, REWEIGHT
 from fairpagerank.cli.options import flag, keywords, with_flags
 from fairpagerank.cli.terminal import speaking
 from fairpagerank.methods import METHODS
-from fairpagerank.methods.options import DEFAULT_METHOD
+from fairpagerank.methods.options import DEFAULT_METHOD, method_in
 
 # The weights are written, but they are not what was asked for.
 _UNFINISHED = 3
@@ -112,7 +112,7 @@ def reweight(
         _checked(given, is_graph=True, out=out, **others)
         if boosts:
             is_bounded = not given.keys().isdisjoint({"bounds", "node_bounds", "freeze"})
-            check_has_boosts(given.get("method", DEFAULT_METHOD), is_bounded)
+            check_has_boosts(method_in(given), is_bounded)
         result = fpr.reweight(**given)
         shown = _json(result.to_dict(result.stop == "bound-met")) if as_json else result.summary()
         result.save(out, **others)

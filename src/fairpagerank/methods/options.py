@@ -1,6 +1,7 @@
 """How a user picks a method, and says when it should stop."""
 
-from typing import Annotated, TypedDict
+from collections.abc import Mapping
+from typing import Annotated, Any, TypedDict
 
 from fairpagerank.methods import METHODS
 from fairpagerank.support.options import Form
@@ -14,8 +15,16 @@ _COUNT = {"type": "integer", "minimum": 1}
 
 class Choice(TypedDict, total=False):
     method: Annotated[
-        str, Form("M", str, DEFAULT_METHOD, choices=tuple(METHODS)), "How the weights are found."
+        str,
+        Form("M", str, DEFAULT_METHOD, choices=tuple(METHODS)),
+        "How the weights are found. A goal on places or lists makes boost the default.",
     ]
+
+
+def method_in(given: Mapping[str, Any]) -> str:
+    """The method that these options name, or else the default for their goal."""
+    needs_boost = "top_target" in given or "list_target" in given
+    return given.get("method", "boost" if needs_boost else DEFAULT_METHOD)
 
 
 class Stopping(TypedDict, total=False):

@@ -12,7 +12,7 @@ from fairpagerank.metrics.boosts import centred, check_has_boosts
 from fairpagerank.metrics.comparable import comparable_scores
 from fairpagerank.metrics.gains import Gains, gains_within
 from fairpagerank.metrics.side_effects import SideEffects
-from fairpagerank.metrics.standing import Standing, whole
+from fairpagerank.metrics.standing import Standing
 from fairpagerank.metrics.top import rank_of
 from fairpagerank.metrics.verdict import Verdict
 from fairpagerank.model.features import Feature
@@ -57,7 +57,8 @@ class Change:
     @cached_property
     def verdict(self) -> Verdict:
         """By the method's own loss."""
-        return Verdict(self.posed, self.posed.shares(self._own_scores), self.standing.tolerance)
+        shares, misses = self.posed.shares(self._own_scores), self.posed.place_misses(self.scores)
+        return Verdict(self.posed, shares, self.standing.tolerance, misses)
 
     @property
     def fell_short(self) -> bool:
@@ -136,8 +137,8 @@ class Change:
         columns: dict[str, Any] = {"share_after": self.shares}
         if standing.has_limits:
             columns["binds"] = self.binds
-        if standing.top:
-            columns["top_after"] = whole(standing.places(self.scores, standing.top))
+        if standing.tops:
+            columns["top_after"] = standing.places_by_top(self.scores)
         if with_ranges:
             columns["share_min"], columns["share_max"] = standing.ranges.T
         summary = standing.summary(**columns)

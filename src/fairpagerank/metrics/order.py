@@ -3,10 +3,10 @@
 import numpy as np
 
 from fairpagerank.model.graph import Floats, Graph, Layer
+from fairpagerank.model.places import SCORE_TIE
 from fairpagerank.model.solution import Solution
 
-# Values closer than this, relatively, are tied: many are equal but for the solver's last digits.
-SCORE_TIE = 1e-7
+# Weights closer than this, relatively, are tied.
 _WEIGHT_TIE = 1e-9
 
 

@@ -30,7 +30,7 @@ class Standing:
     options: dict[str, Any]  # as given
     files: dict[str, Path]  # the inputs, by role
     tolerance: float | None = None  # the user's own
-    top: int | None = None  # how many of the highest places to count
+    tops: tuple[int, ...] = ()  # each K for which the highest places are counted
     all_groups: bool = False  # whether a summary lists them all, however many there are
 
     @cached_property
@@ -40,7 +40,8 @@ class Standing:
 
     @cached_property
     def verdict(self) -> Verdict:
-        return Verdict(self.problem, self.problem.shares(self.scores), self.tolerance)
+        misses = self.problem.place_misses(self.scores)
+        return Verdict(self.problem, self.problem.shares(self.scores), self.tolerance, misses)
 
     @property
     def shares(self) -> Floats:
@@ -94,6 +95,25 @@ class Standing:
         layers = self.problem.graph.layers
         return np.concatenate([top_places(layer, scores[:, 0], top) for layer in layers])
 
+    def places_by_top(self, scores: Floats) -> list[Any]:
+        """One a group: its places, or with several K a dict of them by K."""
+        return self._by_top([self.places(scores, top) for top in self.tops])
+
+    def place_limits(self, top: int) -> Floats:
+        """(2, groups): the floor and the cap on each group's places at this K, infinite if none."""
+        limits = np.repeat([[-np.inf], [np.inf]], len(self.groups), axis=1)
+        for goal in self.problem.places:
+            if goal.top == top:
+                groups = goal.first_group + np.arange(len(goal.floors))
+                limits[:, groups] = np.where(goal.floors > 0, goal.floors, -np.inf), goal.caps
+        return limits
+
+    def _by_top(self, counts: Sequence[Floats]) -> list[Any]:
+        columns = [_plain(whole(each)) for each in counts]
+        if len(columns) == 1:
+            return columns[0]
+        return [dict(zip(self.tops, row, strict=True)) for row in zip(*columns, strict=True)]
+
     def against_max_score(self, shares: Floats) -> dict[str, Any]:
         """The highest share of one node, and how many are at the maximum score, and over it."""
         cap, each = self.problem.caps[-1], shares[self.problem.named_count :]
@@ -121,8 +141,11 @@ class Standing:
         }
         if self.has_limits:
             columns |= {"floor": problem.floors, "cap": problem.caps}
-        if self.top:
-            columns["top_before"] = whole(self.places(self.scores, self.top))
+        if self.tops:
+            columns["top_before"] = self.places_by_top(self.scores)
+        if problem.places:
+            floors, caps = zip(*map(self.place_limits, self.tops), strict=True)
+            columns |= {"top_floor": self._by_top(floors), "top_cap": self._by_top(caps)}
         records: list[dict[str, Any]] = [{} for _ in range(problem.named_count)]
         for key, values in (columns | more).items():
             # A column of places ends with the groups.

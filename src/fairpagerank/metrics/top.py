@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from fairpagerank.metrics.order import SCORE_TIE
 from fairpagerank.model.graph import Floats, Layer
+from fairpagerank.model.places import DECIMALS, SCORE_TIE
 
 
 def top_places(layer: Layer, scores: Floats, top: int) -> Floats:
@@ -14,8 +14,7 @@ def top_places(layer: Layer, scores: Floats, top: int) -> Floats:
     held = np.zeros(len(scores))
     held[layer.is_grouped] = places_held(scores[layer.is_grouped], top)
     nodes, groups, parts = layer.memberships()
-    # Rounded, so that parts which add up to a whole number give one.
-    return np.bincount(groups, parts * held[nodes], len(layer.groups)).astype(float).round(9)
+    return np.bincount(groups, parts * held[nodes], len(layer.groups)).astype(float).round(DECIMALS)
 
 
 def places_held(scores: Floats, top: int) -> Floats:

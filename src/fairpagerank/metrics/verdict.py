@@ -1,5 +1,6 @@
 """How shares stand to the goal: whether it is met, which sets miss it, and which limits bind."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -8,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fairpagerank.model.graph import Floats
+from fairpagerank.model.places import PlaceMiss
 from fairpagerank.model.problem import RELATIVE_TOLERANCE, TOLERANCE, Problem
 
 
@@ -23,9 +25,14 @@ class Verdict:
     problem: Problem
     shares: Floats  # restarts × sets
     tolerance: float | None = None  # the user's own
+    place_misses: Sequence[PlaceMiss] = ()  # of the goals on the top places and on the lists
 
     @property
     def is_met(self) -> bool:
+        return self.shares_are_met and not self.place_misses
+
+    @property
+    def shares_are_met(self) -> bool:
         return self.problem.is_met(self.shares, self.tolerance)
 
     @property

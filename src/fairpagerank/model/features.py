@@ -13,3 +13,5 @@ class Feature(StrEnum):
     MAX_SCORE = "maximum score"
     FREE_NODES = "nodes without a group"
     OVERLAP = "nodes in several groups"
+    PLACES = "goal on the top places"
+    LISTS = "goal on the users' lists"

@@ -1,14 +1,18 @@
 """From a user's options to a `Problem`."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from numbers import Real
 from typing import Any, Unpack
 
 import numpy as np
+from numpy.typing import NDArray
 
 from fairpagerank.model.constraints import ROUNDING, Limits
 from fairpagerank.model.graph import Floats, Graph, Layer
-from fairpagerank.model.options import DAMPING, Goal
+from fairpagerank.model.lists import lists_goal
+from fairpagerank.model.options import DAMPING, AnyGoal
+from fairpagerank.model.places import places_goals
 from fairpagerank.model.problem import UNRESTRICTED, Problem
 from fairpagerank.model.targets import proportional, stated_limits
 from fairpagerank.support.messages import InputError, option
@@ -17,7 +21,20 @@ from fairpagerank.support.messages import InputError, option
 PER_NODE = ("restart", "target", "floor", "cap", "delta", "epsilon")
 
 
-def pose(graph: Graph, per_node: Mapping[str, Floats], **goal: Unpack[Goal]) -> Problem:
+def pose(
+    graph: Graph,
+    per_node: Mapping[str, Floats],
+    is_user: NDArray[np.bool_] | None = None,
+    **goal: Unpack[AnyGoal],
+) -> Problem:
+    """`is_user` marks the nodes that get a list. By default, all nodes with edges do."""
+    places = places_goals(graph, goal.get("top"), goal.get("top_target"), goal.get("top_lead"))
+    size, sample = goal.get("list_size"), goal.get("list_sample")
+    lists = lists_goal(graph, is_user, size, goal.get("list_target"), sample)
+    return replace(_on_shares(graph, per_node, goal), places=places, lists=lists)
+
+
+def _on_shares(graph: Graph, per_node: Mapping[str, Floats], goal: AnyGoal) -> Problem:
     stated = stated_limits(graph.layers, goal.get("target"))
     node_targets = _node_targets(graph, per_node)
     at_least, max_score, damping = goal.get("at_least"), goal.get("max_score"), goal.get("damping")
@@ -25,7 +42,8 @@ def pose(graph: Graph, per_node: Mapping[str, Floats], **goal: Unpack[Goal]) -> 
     # a cap or a lone maximum score, they are free.
     every = [*stated.values(), *([node_targets[1]] if node_targets else [])]
     has_limits = not all(limits.is_exact for limits in every)
-    rest_is_free = has_limits or (max_score is not None and not stated)
+    others = (max_score, goal.get("top_target"), goal.get("list_target"))
+    rest_is_free = has_limits or (not stated and any(each is not None for each in others))
     targets = []
     for layer in graph.layers:
         unstated = Limits.free(len(layer.groups)) if rest_is_free else proportional(layer)

@@ -45,7 +45,9 @@ from fairpagerank.model.constraints import (
 )
 from fairpagerank.model.features import Feature
 from fairpagerank.model.graph import Floats, Graph
+from fairpagerank.model.lists import Lists
 from fairpagerank.model.options import DAMPING
+from fairpagerank.model.places import PlaceMiss, Places
 from fairpagerank.support.limits import MAX_ADAPTED_GROUPS, MAX_GROUPS, check_limit
 from fairpagerank.support.messages import InputError
 
@@ -81,6 +83,9 @@ class Problem:
     named_count: int
     delta: Floats  # (nodes,): a node's edges stay within (1 ± δ) · weight ± ε
     epsilon: Floats
+    # Goals that are not linear in the scores. Boost meets them by adding constraints that are.
+    places: tuple[Places, ...] = ()  # for each layer with such a goal, one for each K, rising
+    lists: Lists | None = None  # also without a goal, if the lists are to be measured
 
     @classmethod
     def build(
@@ -151,6 +156,8 @@ class Problem:
             Feature.MAX_SCORE: len(self.caps) > self.named_count,
             Feature.FREE_NODES: not self.pools.all(),
             Feature.OVERLAP: any(layer.also.size for layer in layers),
+            Feature.PLACES: bool(self.places),
+            Feature.LISTS: self.lists is not None and self.lists.has_limit.any(),
         }
         return {feature for feature, is_present in present.items() if is_present}
 
@@ -195,6 +202,10 @@ class Problem:
         """What each share lacks, as a part of the limit that it violates. 0 for a limit of 0."""
         nearest = self.nearest(shares)
         return np.divide(nearest - shares, nearest, out=np.zeros_like(shares), where=nearest > 0)
+
+    def place_misses(self, scores: Floats) -> list[PlaceMiss]:
+        """The limits on top places that fail at these (nodes, 1) scores, or that a tie decides."""
+        return [miss for goal in self.places for miss in goal.misses(scores[:, 0])]
 
     def is_met(self, shares: Floats, tolerance: float | None = None) -> bool:
         """What `target-met` means. A tolerance that the user gave is the only test."""

@@ -12,8 +12,20 @@ from fairpagerank.support.messages import InputError, first_few, notes, option
 from fairpagerank.support.names import fold
 
 
-def stated_limits(layers: Sequence[Layer], target: Any) -> dict[str, Limits]:
-    """By layer, from one target for all or one each: `{layer: target}` or `["layer:target", …]`."""
+def stated_limits(
+    layers: Sequence[Layer], target: Any, keyword: str = "target"
+) -> dict[str, Limits]:
+    """By the name of each layer that has a target. `keyword` is the option that gave it."""
+    stated = targets_by_layer(layers, target)
+    return {
+        layer.name: limits_of(layer, stated[layer.name], keyword)
+        for layer in layers
+        if layer.name in stated
+    }
+
+
+def targets_by_layer(layers: Sequence[Layer], target: Any) -> Mapping[str, Any]:
+    """From one target for all layers, or one each: `{layer: target}` or `["layer:target", …]`."""
     if target is None:
         return {}
     names = [layer.name for layer in layers]
@@ -28,7 +40,7 @@ def stated_limits(layers: Sequence[Layer], target: Any) -> dict[str, Limits]:
             f"The target of {first_few(unknown)} must be a number, or a pair (floor, cap) such as "
             f"(0.3, None). A key may also be a layer: {first_few(names, 20)}."
         )
-    return {each.name: _limits(each, target[each.name]) for each in layers if each.name in target}
+    return target
 
 
 def proportional(layer: Layer) -> Limits:
@@ -56,7 +68,7 @@ def _by_layer(names: list[str], texts: Sequence[str]) -> dict[str, str]:
     return {name: ",".join(each) for name, each in parts.items()}
 
 
-def _limits(layer: Layer, target: Any) -> Limits:
+def limits_of(layer: Layer, target: Any, keyword: str) -> Limits:
     count = len(layer.groups)
     if isinstance(target, str):
         if target == "proportional":
@@ -79,7 +91,7 @@ def _limits(layer: Layer, target: Any) -> Limits:
         raise _refusal(layer, f"The target must be {forms}, not {target!r}.{hint}")
     floors, caps = _floors_and_caps(layer, statements)
     if all(each.is_exact for each in statements):
-        return _with_the_rest_shared(layer, floors)
+        return _with_the_rest_shared(layer, floors, keyword)
     return Limits.between(floors, caps)
 
 
@@ -96,7 +108,7 @@ def _floors_and_caps(layer: Layer, statements: list[Statement]) -> np.ndarray:
     return both
 
 
-def _with_the_rest_shared(layer: Layer, shares: np.ndarray) -> Limits:
+def _with_the_rest_shared(layer: Layer, shares: np.ndarray, keyword: str) -> Limits:
     unnamed = np.isinf(shares)
     rest = 1 - shares[~unnamed].sum()
     if rest < -ROUNDING or (rest > ROUNDING and not unnamed.any()):
@@ -108,7 +120,7 @@ def _with_the_rest_shared(layer: Layer, shares: np.ndarray) -> Limits:
         notes.warning(
             "The %d groups that the target does not name share the rest equally, %.4g each. To "
             "leave them free, give a floor or a cap, as in %s.",
-            *(unnamed.sum(), rest / unnamed.sum(), option("target", f"{name}>={shares[first]:g}")),
+            *(unnamed.sum(), rest / unnamed.sum(), option(keyword, f"{name}>={shares[first]:g}")),
         )
     return Limits.of(shares / shares.sum())
 

@@ -9,7 +9,8 @@ from fairpagerank.metrics.standing import Standing
 from fairpagerank.metrics.verdict import Miss, Verdict
 from fairpagerank.model.features import Feature
 from fairpagerank.model.graph import Layer
-from fairpagerank.report.change.digits import counted, share_text
+from fairpagerank.model.places import PlaceMiss
+from fairpagerank.report.change.digits import count_text, counted, share_text
 
 # A sentence names this many, and counts the rest.
 _NAMED = 3
@@ -36,7 +37,13 @@ def goal_text(standing: Standing, in_percent: bool = False) -> str:
 
 def verdict_text(standing: Standing, verdict: Verdict, in_percent: bool = False) -> str:
     if not verdict.is_met:
-        return f"The goal is not met. {misses_text(standing, verdict, in_percent)}"
+        sentences = ["The goal is not met."]
+        if not verdict.shares_are_met:
+            sentences.append(misses_text(standing, verdict, in_percent))
+        if missed := verdict.place_misses:
+            named = [_place_miss(standing, each) for each in missed[:_NAMED]]
+            sentences.append(f"{listed(named, len(missed), '; ')}.")
+        return " ".join(sentences)
     if verdict.tolerance is None:
         return "The goal is met."
     misses = f" {misses_text(standing, verdict, in_percent)}" if verdict.miss_count else ""
@@ -127,6 +134,14 @@ def _stated(standing: Standing, sets: range, in_percent: bool) -> str:
         share = floor if floors[at] == caps[at] else " and ".join(sides)
         clauses.append(f"{set_name(standing, at)} gets {share}")
     return listed(clauses, len(stated))
+
+
+def _place_miss(standing: Standing, miss: PlaceMiss) -> str:
+    name, kind = set_name(standing, miss.group), "floor" if miss.held < miss.limit else "cap"
+    return (
+        f"{name} has {count_text(miss.held)} of the top {miss.top:,} places"
+        f"{' if a tie goes the wrong way,' * miss.is_tie} for a {kind} of {count_text(miss.limit)}"
+    )
 
 
 def _miss(standing: Standing, verdict: Verdict, miss: Miss, in_percent: bool) -> str:

@@ -83,7 +83,8 @@ def _common(table: ShareTable, files: Files) -> dict[str, Any]:
     is_quick = len(table.sets) * graph.edge_count <= _QUICK_RANGES
     with_ranges = is_quick or change is None or change.fell_short
     grouped = int(graph.is_grouped.sum())
-    top = standing.top or (100 if grouped >= 500 else 10 if grouped >= 30 else grouped // 3 or 1)
+    usual = 100 if grouped >= 500 else 10 if grouped >= 30 else grouped // 3 or 1
+    top = max(standing.tops, default=usual)
     return {
         "graph": graph,
         "goal": goal_words.goal_text(standing, in_percent=True),

@@ -1,5 +1,6 @@
 """The table of shares. Of many groups it shows those furthest from their goal."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -72,7 +73,7 @@ class ShareTable:
         """Two optimisations a row, each only as exact as its digits."""
         return self.standing.ranges_of(self.sets, gap=0.3 * 10**-self.digits.decimals)
 
-    def sheet(self, with_ranges: bool, top: int | None = None) -> Sheet:
+    def sheet(self, with_ranges: bool, tops: Sequence[int] = ()) -> Sheet:
         standing, problem = self.standing, self.standing.problem
         columns = {
             "group": self.names,
@@ -86,7 +87,7 @@ class ShareTable:
             columns["after"] = self._shares(self.change.shares)
         if self.change and any(self.change.binds):
             columns["binds"] = [self.change.binds[at] or "" for at in self.sets]
-        if top:
+        for top in tops:
             columns[f"in top {top:,}"] = self._places(top)
         if with_ranges:
             columns["reachable"] = [" to ".join(map(self.digits, ends)) for ends in self.ranges]

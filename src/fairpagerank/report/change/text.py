@@ -32,7 +32,7 @@ class Summary(NamedTuple):
             f"See the rest with {option('all_groups', True)}."
         )
         size = f"{counted(graph.node_count, 'node')}, {counted(graph.edge_count, 'edge')}"
-        return cls(size, lead, table.sheet(with_ranges, standing.top), rest * table.is_cut, close)
+        return cls(size, lead, table.sheet(with_ranges, standing.tops), rest * table.is_cut, close)
 
     def text(self) -> str:
         shares = f"{self.shares.text()}\n{self.rest}".rstrip()
