@@ -13,7 +13,7 @@ random graphs of 100,000 and 3 million edges):
     projected_step   1.0        1.1        1.0–1.3    1.2–1.4
 
 These functions are written with numba's `intrinsic` and llvmlite's IR builder. The one further
-thing that they ask of numba is an array's address, in `_address`.
+thing that they ask of numba is an array's address, from `make_array`.
 """
 
 import math
@@ -73,23 +73,25 @@ def store(typing: Any, array: Any, row: Any, lanes: Any) -> Any:
 
 
 @intrinsic
-def _prefetch(typing: Any, array: Any, row: Any, zero: Any) -> Any:
-    """Start bringing array[row] into the cache."""
+def prefetch(typing: Any, array: Any, entry: Any) -> Any:
+    """Start bringing array.flat[entry] into the cache. The array may be of any type."""
 
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> None:
-        address = builder.bitcast(_address(context, builder, signature, values), _BYTE_POINTER)
+        data = context.make_array(array)(context, builder, values[0]).data
+        address = builder.bitcast(builder.gep(data, [values[1]]), _BYTE_POINTER)
         kind = ir.FunctionType(ir.VoidType(), [address.type, _INDEX, _INDEX, _INDEX])
         hint = builder.module.declare_intrinsic("llvm.prefetch", [address.type], kind)
         builder.call(hint, [address, _INDEX(0), _INDEX(3), _INDEX(1)])  # read, keep, data
 
-    return types.void(array, types.uint64, zero), generate
+    return types.void(array, types.uint64), generate
 
 
 @inlined
 def look_ahead(array: ndarray, indices: ndarray, edge: int, zero: tuple) -> None:
     """Prefetch the row that a later edge will need, unless the whole array stays in the cache."""
     if array.size > _CACHED_ENTRIES:
-        _prefetch(array, indices[min(edge + uint64(_LOOKAHEAD), uint64(len(indices) - 1))], zero)
+        row = indices[min(edge + uint64(_LOOKAHEAD), uint64(len(indices) - 1))]
+        prefetch(array, uint64(row) * uint64(len(zero)))
 
 
 @intrinsic
