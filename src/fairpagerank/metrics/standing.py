@@ -128,7 +128,7 @@ class Standing:
     def series(self, values: Floats, name: str = "score") -> "pd.Series":
         import pandas as pd
 
-        nodes = pd.Index(self.problem.graph.nodes, name="node", tupleize_cols=False)
+        nodes = pd.Index(np.asarray(self.problem.graph.nodes), name="node", tupleize_cols=False)
         return pd.Series(values.ravel(), nodes.infer_objects(), name=name)
 
     def summary(self, **more: Sequence[Any] | np.ndarray) -> dict[str, Any]:

@@ -4,12 +4,12 @@ from collections.abc import Sequence
 from itertools import compress
 
 import numpy as np
-import scipy.sparse as sp
 
 from fairpagerank.model.graph import NO_GROUP, Graph, Layer
+from fairpagerank.model.ids import Ids
 from fairpagerank.read.bipartite import as_targets
 from fairpagerank.read.groups import Labels
-from fairpagerank.read.ids import id_array, locate
+from fairpagerank.read.ids import locate, with_new_ids
 from fairpagerank.read.network import Network
 from fairpagerank.read.options import Reading, splits_overlap
 from fairpagerank.support.messages import InputError, first_few, notes, option
@@ -25,10 +25,8 @@ def assemble(
     for labels in layers:
         nodes, pairs = _matched(labels, nodes, network)
         memberships.append(pairs)
-    if len(nodes) > adjacency.shape[0]:
-        adjacency = adjacency.copy()
-        adjacency.resize(len(nodes), len(nodes))
-    keep = _has_edges(adjacency)
+    adjacency = adjacency.with_nodes(len(nodes))
+    keep = adjacency.has_edges()
     if (isolated := int((~keep).sum())) and not reading.get("drop_isolated"):
         see = option("drop_isolated")
         notes.warning("Kept %s node(s) without edges (see %s).", f"{isolated:,}", see)
@@ -42,16 +40,18 @@ def assemble(
         elif reading.get("ungrouped") == "together":
             memberships[at] = _regrouped(memberships[at], is_left, len(labels.groups))
     if not keep.all():
-        if reading.get("drop_isolated"):
-            keep[keep] = _has_edges(adjacency[keep][:, keep])
-        nodes, adjacency = nodes[keep], adjacency[keep][:, keep]
-    if not adjacency.nnz:
+        adjacency = adjacency.among(keep, reading.get("scratch"))
+        if reading.get("drop_isolated") and not (is_linked := adjacency.has_edges()).all():
+            adjacency = adjacency.among(is_linked, reading.get("scratch"))
+            keep[keep.copy()] = is_linked
+        nodes = nodes.take(np.flatnonzero(keep))
+    if not len(adjacency.indices):
         raise InputError(f"{network.name} has no edges between grouped nodes. Check the ids.")
     built = [_layer(*each, keep, fewest_groups) for each in zip(layers, memberships, strict=True)]
-    return Graph.from_matrix(adjacency, built, nodes)
+    return Graph.from_csr(adjacency.indptr, adjacency.indices, adjacency.weights, built, nodes)
 
 
-def _naming(network: Network, layers: Sequence[Labels], reading: Reading) -> np.ndarray:
+def _naming(network: Network, layers: Sequence[Labels], reading: Reading) -> Ids:
     """The nodes' ids, labels or names: whichever the groups use."""
     if not layers or layers[0].keys is None or len(network.namings) == 1:
         return network.nodes
@@ -71,16 +71,16 @@ def _naming(network: Network, layers: Sequence[Labels], reading: Reading) -> np.
     return network.namings[best]
 
 
-def _full_names(keys: np.ndarray, nodes: np.ndarray, network: Network) -> np.ndarray:
+def _full_names(keys: Ids, nodes: Ids, network: Network) -> Ids:
     return as_targets(keys, nodes, network.sides) if network.sides else keys
 
 
-def _matched(labels: Labels, nodes: np.ndarray, network: Network) -> tuple[np.ndarray, np.ndarray]:
+def _matched(labels: Labels, nodes: Ids, network: Network) -> tuple[Ids, np.ndarray]:
     """The nodes, with those that only the labels name added, and two rows: a node, and a group."""
     if labels.keys is None:
         at = network.first_grouped + labels.owners
     else:
-        keys = _full_names(labels.keys[labels.owners], nodes, network)
+        keys = _full_names(labels.keys.take(labels.owners), nodes, network)
         at = locate(keys, nodes)
         if (is_new := at < 0).any():
             if is_new.all():
@@ -89,9 +89,7 @@ def _matched(labels: Labels, nodes: np.ndarray, network: Network) -> tuple[np.nd
                     f"such as {first_few(nodes[network.first_grouped :], 3)}. Check the file, or "
                     f"name its ids with {option('id_column')}."
                 )
-            new = id_array(dict.fromkeys(keys[is_new].tolist()))
-            at[is_new] = len(nodes) + locate(keys[is_new], new)
-            nodes = np.concatenate([nodes.astype(object), new])
+            nodes, at[is_new] = with_new_ids(nodes, keys.take(np.flatnonzero(is_new)))
     if (is_source := at < network.first_grouped).any():
         notes.warning("%s: ignored the groups of sources, which are free.", labels.origin)
     width = len(labels.groups) + 1
@@ -99,16 +97,7 @@ def _matched(labels: Labels, nodes: np.ndarray, network: Network) -> tuple[np.nd
     return nodes, np.array(np.divmod(cells[np.diff(cells, prepend=-1) > 0], width))
 
 
-def _has_edges(adjacency: sp.csr_array) -> np.ndarray:
-    linked = np.diff(adjacency.indptr) > 0
-    if not linked.all():
-        linked[adjacency.indices] = True
-    return linked
-
-
-def _left_over(
-    labels: Labels, nodes: np.ndarray, counts: np.ndarray, reading: Reading
-) -> np.ndarray:
+def _left_over(labels: Labels, nodes: Ids, counts: np.ndarray, reading: Reading) -> np.ndarray:
     """Which nodes `ungrouped` applies to. An error if no option says what to do with them."""
     remedy, has_two = reading.get("ungrouped"), (counts > 1) & (not splits_overlap(reading))
     faults = (
@@ -116,7 +105,7 @@ def _left_over(
         (has_two, "two groups", option("overlap", "split"), ("drop", "together")),
     )
     for is_faulty, fault, first_remedy, remedies in faults:
-        if len(faulty := nodes[is_faulty]):
+        if len(faulty := nodes.take(np.flatnonzero(is_faulty))):
             found = f"{labels.origin}: {len(faulty):,} node(s) have {fault}: {first_few(faulty)}."
             if remedy is None or remedy not in remedies:
                 hint = f" If rows start with # or %, add {option('comments', False)}."

@@ -5,14 +5,20 @@ from dataclasses import replace
 from functools import partial
 
 import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
 
-from fairpagerank.read.ids import id_array, locate
+from fairpagerank.model.ids import Ids, TextIds
+from fairpagerank.read.adjacency import occurs_in
+from fairpagerank.read.ids import id_array, joined, locate
 from fairpagerank.read.network import Edges, Network, Sides, network_of
+from fairpagerank.read.options import File, Reading
+from fairpagerank.read.storage import allocate, release, steps
 from fairpagerank.support.messages import InputError, first_few, option
 from fairpagerank.support.names import id_text
 
 
-def bipartite_network(edges: Edges) -> Network:
+def bipartite_network(edges: Edges, reading: Reading) -> Network:
     """An id that is at both ends of edges becomes two nodes, and every edge runs both ways."""
     is_source, is_target, sources, targets = _oriented(edges)
     left, right = np.flatnonzero(is_source), np.flatnonzero(is_target)
@@ -20,18 +26,27 @@ def bipartite_network(edges: Edges) -> Network:
     first, second = (title.replace(":", "") for title in edges.titles)
     if not (first and second and first != second):
         first, second = "source", "target"
+    scratch = reading.get("scratch")
     apart = replace(
         edges,
         namings={
-            key: np.append(_titled(first, ids[left]), _titled(second, ids[right]))
+            key: joined(_titled(first, ids.take(left)), _titled(second, ids.take(right)))
             for key, ids in edges.namings.items()
         },
         restart=None,
-        sources=(np.cumsum(is_source) - 1)[sources],
-        targets=(np.cumsum(is_target) - 1)[targets] + len(left),
+        sources=_renumbered(sources, np.cumsum(is_source) - 1, scratch),
+        targets=_renumbered(targets, np.cumsum(is_target) - 1 + len(left), scratch),
         attributes={key: partial(_some, values, right) for key, values in edges.attributes.items()},
     )
-    return network_of(apart, True, Sides((first, second), len(left)))
+    return network_of(apart, reading, Sides((first, second), len(left)))
+
+
+def _renumbered(ends: np.ndarray, number: np.ndarray, scratch: File | None) -> np.ndarray:
+    renumbered = allocate(len(ends), np.int32, scratch)
+    for step in steps(len(ends)):
+        renumbered[step] = number[ends[step]]
+        release(ends[step])
+    return renumbered
 
 
 def _oriented(edges: Edges) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
@@ -43,8 +58,8 @@ def _oriented(edges: Edges) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndar
                 f"{edges.name} is undirected, so {option('bipartite')} cannot tell sources from "
                 "targets. Give each node the attribute 'bipartite': 0 for sources, 1 for targets."
             )
-        is_source = np.bincount(sources, minlength=edges.node_count) > 0
-        is_target = np.bincount(targets, minlength=edges.node_count) > 0
+        is_source = occurs_in(sources, edges.node_count)
+        is_target = occurs_in(targets, edges.node_count)
         return is_source, is_target | ~is_source, sources, targets
     if (is_inside := is_target[sources] == is_target[targets]).any():
         at = is_inside.argmax()
@@ -58,44 +73,60 @@ def _oriented(edges: Edges) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndar
     return ~is_target, is_target, ends[0], ends[1]
 
 
-def _titled(title: str, ids: np.ndarray) -> np.ndarray:
+def _titled(title: str, ids: Ids) -> TextIds:
+    title_text, colon = (pa.scalar(text, pa.large_string()) for text in (title, ":"))
+    return TextIds(pc.binary_join_element_wise(title_text, _texts(ids), colon))
+
+
+def _texts(ids: Ids) -> pa.Array:
+    if isinstance(ids, TextIds):
+        return ids.texts()
     texts = (each if isinstance(each, str) else id_text(each) for each in ids.tolist())
-    return id_array(f"{title}:{text}" for text in texts)
+    # Arrow cannot hold half of a surrogate pair, as Python's names of broken files can.
+    return pa.array([text.encode(errors="backslashreplace") for text in texts], pa.large_string())
+
+
+def _bare(names: Ids) -> TextIds:
+    """The ids without their titles."""
+    return TextIds(pc.replace_substring_regex(_texts(names), "^[^:]*:", "", max_replacements=1))
+
+
+def _has_title(names: Ids, title: str) -> np.ndarray:
+    return pc.starts_with(_texts(names), f"{title}:").to_numpy(zero_copy_only=False)
 
 
 def _some(values: Callable[[], Sequence[object]], positions: np.ndarray) -> list[object]:
     return id_array(values())[positions].tolist()
 
 
-def as_targets(keys: np.ndarray, nodes: np.ndarray, sides: Sides) -> np.ndarray:
+def as_targets(keys: Ids, nodes: Ids, sides: Sides) -> Ids:
     """The full names of the nodes that groups list, by full names or by their bare ids."""
-    starts = tuple(f"{title}:" for title in sides.titles)
-    if all(isinstance(key, str) and key.startswith(starts) for key in keys):
+    if np.any([_has_title(keys, title) for title in sides.titles], axis=0).all():
         return keys
-    as_source, names = (_spelled(title, keys, nodes) for title in sides.titles)
+    (is_a_source, as_source), (_, names) = (_spelled(title, keys, nodes) for title in sides.titles)
     # Where no id is on both sides, the groups may list sources too.
-    bare = [name.partition(":")[2] for name in nodes]
-    if len(set(bare)) == len(bare):
-        return np.where(locate(as_source, nodes) >= 0, as_source, names)
-    return names
+    if is_a_source.any() and pc.count_distinct(_bare(nodes).values).as_py() == len(nodes):
+        return TextIds(pc.if_else(is_a_source, as_source, names))
+    return TextIds(names)
 
 
-def _spelled(title: str, ids: np.ndarray, nodes: np.ndarray) -> np.ndarray:
-    """`title:id`, as the graph spells it if it has that node."""
-    side = id_array(name for name in nodes if name.startswith(f"{title}:"))
-    at = locate(ids, id_array(name.partition(":")[2] for name in side))
-    return np.where(at >= 0, side[at], _titled(title, ids))
+def _spelled(title: str, ids: Ids, nodes: Ids) -> tuple[np.ndarray, pa.Array]:
+    """Whether the graph has each `title:id`, and that name, as the graph spells it if so."""
+    side = nodes.take(np.flatnonzero(_has_title(nodes, title)))
+    at = locate(ids, _bare(side))
+    return at >= 0, pc.coalesce(
+        _texts(side).take(pa.array(at, mask=at < 0)), _titled(title, ids).values
+    )
 
 
-def is_source(nodes: np.ndarray) -> np.ndarray:
-    start = nodes[0].partition(":")[0] + ":"
-    return np.array([name.startswith(start) for name in nodes])
+def is_source(nodes: Ids) -> np.ndarray:
+    return _has_title(nodes, nodes[0].partition(":")[0])
 
 
-def locate_either(keys: np.ndarray, nodes: np.ndarray) -> np.ndarray:
+def locate_either(keys: Ids, nodes: Ids) -> np.ndarray:
     """As `locate`, for full names and for bare ids that only one side has."""
     found = locate(keys, nodes)
-    bare, count = id_array(name.partition(":")[2] for name in nodes), is_source(nodes).sum()
+    bare, count = _bare(nodes), is_source(nodes).sum()
     left, right = locate(keys, bare[:count]), locate(keys, bare[count:])
     if (is_both := (found < 0) & (left >= 0) & (right >= 0)).any():
         at = is_both.argmax()

@@ -114,8 +114,8 @@ def _network(edges: Edges | Network, reading: Reading) -> Network:
     if isinstance(edges, Network):
         return edges
     if reading.get("bipartite"):
-        return bipartite_network(edges)
-    return network_of(edges, bool(reading.get("undirected")))
+        return bipartite_network(edges, reading)
+    return network_of(edges, reading)
 
 
 def _attributes_as_option(

@@ -1,16 +1,19 @@
 """A user's graph before it has groups: first as the edges that were read, then as a matrix."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 import scipy.sparse as sp
 
 from fairpagerank.model.graph import Floats
+from fairpagerank.model.ids import Ids
+from fairpagerank.read.adjacency import Adjacency, EdgeArrays, adjacency_of, edge_bytes
 from fairpagerank.read.options import Reading
+from fairpagerank.read.storage import release, require_room, steps
 from fairpagerank.read.tables.titles import plain_name
-from fairpagerank.support.limits import MAX_EDGES, check_limit
 from fairpagerank.support.messages import InputError, notes, option
 from fairpagerank.support.names import id_text
 
@@ -28,9 +31,9 @@ class Sides:
 @dataclass(frozen=True, eq=False)
 class Network:
     name: str
-    adjacency: sp.csr_array
+    adjacency: Adjacency
     # The ways to name the nodes, such as by id and by label, the best first. Groups may use any.
-    namings: dict[str, np.ndarray]
+    namings: Mapping[str, Ids]
     attributes: Attributes = field(default_factory=dict)  # of the nodes that groups describe
     sides: Sides | None = None
     layers: tuple[str, ...] = ()  # see `Edges`
@@ -46,7 +49,7 @@ class Network:
         return next((key for key in self.attributes if plain_name(str(key)) in spellings), None)
 
     @property
-    def nodes(self) -> np.ndarray:
+    def nodes(self) -> Ids:
         return next(iter(self.namings.values()))
 
     @property
@@ -60,7 +63,7 @@ class Edges:
     """What every reader gives. The ends are positions among the nodes."""
 
     name: str
-    namings: dict[str, np.ndarray]
+    namings: Mapping[str, Ids]
     sources: np.ndarray
     targets: np.ndarray
     weights: Floats | None = None
@@ -94,38 +97,75 @@ class Edges:
         )
 
 
-def network_of(edges: Edges, undirected: bool, sides: Sides | None = None) -> Network:
-    """Repeats add up or, without weights, count once. An undirected edge becomes two."""
-    name, sources, targets, weights = edges.name, edges.sources, edges.targets, edges.weights
-    if not len(sources):
+def network_of(edges: Edges, reading: Reading, sides: Sides | None = None) -> Network:
+    """Repeats add up or, without weights, count once. An undirected edge becomes two.
+
+    This uses the edges up: the memory of those from a table is freed as the matrix is built.
+    """
+    name, count, scratch = edges.name, len(edges.sources), reading.get("scratch")
+    if not count:
         raise InputError(f"{name} has no edges. Check that it is the right graph.")
-    both_ways = undirected or edges.undirected
-    values, mirrored = np.ones(len(sources)) if weights is None else weights, 0
-    if np.any(both_ways):
-        back = both_ways & (sources != targets)
-        mirrored = back.sum()
-        sources, targets = np.append(sources, targets[back]), np.append(targets, sources[back])
-        values = np.append(values, values[back])
-    check_limit(len(values), MAX_EDGES, f"edges in {name}", "Split the graph.")
-    matrix = sp.csr_array((values, (sources, targets)), shape=(edges.node_count,) * 2)
-    if repeats := len(values) - matrix.nnz:
-        if mirrored and np.all(both_ways):
-            repeats = len(values) - mirrored - sp.triu(matrix).nnz
-        outcome = "each counts once" if weights is None else "their weights add up"
+    both_ways = bool(sides or reading.get("undirected")) or edges.undirected
+    is_weighted = edges.weights is not None or reading.get("repeats") == "count"
+    mirrored, loops = _mirrored_and_loops(edges, both_ways)
+    # In memory, the edges as they were read make room for the buckets. A file takes all its space
+    # when it is made, so the buckets must fit beside those edges, and then beside the rows.
+    held = edge_bytes(count, edges.weights is not None)
+    needed = edge_bytes(count + mirrored, is_weighted)
+    needed = max(needed, 2 * needed - held) if scratch else needed - held
+    require_room(needed, scratch, f"Sorting the {count + mirrored:,} edges of {name}")
+    parts = partial(_directed, edges, both_ways, is_weighted)
+    adjacency = adjacency_of(parts, edges.node_count, is_weighted, scratch)
+    distinct = len(adjacency.indices)
+    repeats = count - (distinct + loops) // 2 if np.all(both_ways) else count + mirrored - distinct
+    if repeats:
+        outcome = "their weights add up" if is_weighted else "each counts once"
         notes.warning("%s: %s repeated edge(s); %s.", name, f"{repeats:,}", outcome)
-    if weights is None:
-        matrix.data[:] = 1
+    account = {
+        "weighted": edges.weights is not None,
+        "direction": _direction(both_ways),
+        "repeated": repeats,
+    }
     return Network(
         name,
-        matrix,
+        adjacency,
         edges.namings,
         edges.attributes,
         sides,
         edges.layers,
         edges.restart,
         edges.damping,
-        {"weighted": weights is not None, "direction": _direction(both_ways)} | edges.account,
+        account | edges.account,
     )
+
+
+def _mirrored_and_loops(edges: Edges, both_ways: bool | np.ndarray) -> tuple[int, int]:
+    """Of the undirected edges: how many get a mirror image, and how many nodes have a loop."""
+    mirrored, has_loop = 0, np.zeros(edges.node_count, bool)
+    for step in steps(len(edges.sources)) if np.any(both_ways) else ():
+        is_loop = edges.sources[step] == edges.targets[step]
+        mirrored += int((np.broadcast_to(both_ways, len(edges.sources))[step] & ~is_loop).sum())
+        has_loop[edges.sources[step][is_loop]] = True
+    return mirrored, int(has_loop.sum())
+
+
+def _directed(
+    edges: Edges, both_ways: bool | np.ndarray, is_weighted: bool, is_last: bool
+) -> Iterator[EdgeArrays]:
+    """The edges a part at a time, each part followed by the mirror images of its own."""
+    for step in steps(len(edges.sources)):
+        sources, targets = (
+            np.require(ends[step], np.int32, ["C", "W"]) for ends in (edges.sources, edges.targets)
+        )
+        weights = np.ones(len(sources)) if is_weighted and edges.weights is None else None
+        if edges.weights is not None:
+            weights = np.require(edges.weights[step], np.float64, ["C", "W"])
+        yield sources, targets, weights
+        if (is_undirected := np.broadcast_to(both_ways, len(edges.sources))[step]).any():
+            back = is_undirected & (sources != targets)
+            yield targets[back], sources[back], None if weights is None else weights[back]
+        if is_last:
+            release(sources, targets, weights)
 
 
 def _direction(both_ways: bool | np.ndarray) -> str:

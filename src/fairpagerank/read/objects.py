@@ -3,6 +3,7 @@
 import numpy as np
 import scipy.sparse as sp
 
+from fairpagerank.read.adjacency import Adjacency
 from fairpagerank.read.frames import edges_of_frame, is_frame
 from fairpagerank.read.libraries import NAME, edges_of_graph, is_a
 from fairpagerank.read.network import Edges, Network, check_weights
@@ -50,7 +51,7 @@ def _of_matrix(matrix: sp.csr_array, reading: Reading) -> Edges | Network:
     if reading.get("unweighted"):
         matrix = matrix.copy() != 0
     if not (reading.get("undirected") or reading.get("bipartite")):
-        return Network(NAME, matrix, {"id": np.arange(rows)})  # without a copy
+        return Network(NAME, Adjacency.of_matrix(matrix), {"id": np.arange(rows)})
     cells = matrix.tocoo()
     check_weights(NAME, cells.data, lambda at: f"{cells.row[at]} → {cells.col[at]}")
     weights = cells.data.astype(np.float64)
