@@ -112,8 +112,8 @@ def _edge_sums(graph: Graph, solution: Solution, after: Floats, chunk: Chunk) ->
     # Less `moved`, which sums to 0 over a row, no term is negative, whatever the rounding.
     terms = new * (np.log(new + is_zero) - np.log(old + was_zero)) - moved
     return _EdgeSums(
-        changed=changed,
-        zeroed=np.count_nonzero(is_zero & ~was_zero),
+        changed=int(changed),
+        zeroed=int(np.count_nonzero(is_zero & ~was_zero)),
         divergence=np.inf if (was_zero & ~is_zero).any() else np.einsum("i,i", scores, terms),
         moved=np.einsum("i,i", scores, distance),
     )

@@ -13,6 +13,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.csv
 
+from fairpagerank.model.ids import TextIds
 from fairpagerank.support import formulas
 from fairpagerank.support.messages import notes
 from fairpagerank.write import batches
@@ -25,6 +26,8 @@ _NEEDS_QUOTES = '[,;\t\r\n"]|^[#%]'
 
 def arrow_names(names: Iterable[object]) -> pa.Array:
     """Whole numbers stay numbers, and anything else becomes text."""
+    if isinstance(names, TextIds):
+        return names.texts()
     is_numbered = isinstance(names, np.ndarray) and names.dtype.kind in "iu"
     return pa.array(names) if is_numbered else pa.array(map(str, names), pa.large_string())
 
@@ -101,13 +104,13 @@ class _Delimited:
     def __init__(self, first_rows: pa.Table, delimiter: str) -> None:
         self.escaped: set[str] = set()
         self._dictionaries: dict[int, pa.Array] = {}
-        needs_quotes, names, safe = False, None, None
+        needs_quotes, names = False, pa.nulls(0)
         for at, column in enumerate(first_rows.columns):
             is_encoded = pa.types.is_dictionary(column.type) and column.num_chunks
             if not (is_encoded and _is_text(column.type.value_type)):
                 continue
             previous, names = names, column.chunk(0).dictionary
-            if previous is None or not names.equals(previous):  # an edge's ends share theirs
+            if not names.equals(previous):  # an edge's ends share theirs
                 safe = formulas.escape(names)
                 self.escaped.update(safe.filter(pc.not_equal(safe, names)).to_pylist())
                 needs_quotes |= bool(pc.any(pc.match_substring_regex(safe, _NEEDS_QUOTES)).as_py())

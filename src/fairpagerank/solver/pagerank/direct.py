@@ -22,8 +22,9 @@ class Direct:
     def _solve(self, matrix: Transitions, right: Floats, transposed: str) -> Floats:
         from scipy.sparse.linalg import splu  # slow to import, and seldom needed
 
-        pairs = zip((matrix.indices, matrix.weights), self._factored, strict=True)
-        if not all(np.array_equal(*pair) for pair in pairs):
+        indices, weights = self._factored
+        is_same = np.array_equal(matrix.weights, weights)
+        if not (is_same and np.array_equal(matrix.indices, indices)):
             self._factored = matrix.indices.copy(), matrix.weights.copy()
             system = self._identity - self._damping * matrix.matrix()
             # The diagonal dominates, so pivoting on it is stable, and leaves no score below 0.
