@@ -19,6 +19,7 @@ def frontier_of(
 
     A method with no path of its own aims at shares that move step by step to the target.
     """
+    method.require_room(posed)
     if method.proves:
         return import_module(method.qualified_module).frontier(posed, points)
     shares = posed.shares(original_scores(posed))

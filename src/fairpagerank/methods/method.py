@@ -43,10 +43,17 @@ class Method:
             )
         return plain.adapted() if self.minimises == "adapted" else plain
 
+    def require_room(self, posed: "Problem") -> None:
+        """Raise `TooLargeError` if the method would not fit in the free memory."""
+        from fairpagerank.solver.memory import require_room_for_method  # loads numpy
+
+        require_room_for_method(posed, self.module, self.label)
+
     def solve(self, posed: "Problem", **settings: Any) -> "Solution":
         """Run the method. Every result is checked here, on its only way out of the solver."""
         from fairpagerank.methods.checks import check  # loads the kernels, which --help must not
 
+        self.require_room(posed)
         solution = import_module(self.qualified_module).solve(posed, **settings)
         check(posed, solution, settings.get("tolerance"))
         return solution

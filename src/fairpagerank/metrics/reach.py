@@ -10,6 +10,8 @@ from fairpagerank.solver.boost.ascent import DualAscent
 from fairpagerank.solver.certificate.frank_wolfe import Certificate
 from fairpagerank.solver.pagerank.scores import scores_of
 from fairpagerank.solver.stopping import Outcome
+from fairpagerank.support.capacity import TooLargeError
+from fairpagerank.support.messages import notes
 
 # Boost meets most goals in a third of these steps.
 _BOOST_STEPS = 30
@@ -31,11 +33,15 @@ def reach_of(given: Verdict) -> Reach:
         return Reach(True, bound)
     if certificate.is_tight and certificate.bound > (tolerance or TOLERANCE):
         return Reach(False, bound)
-    if not bound and _is_met_by_boosts(certificate, tolerance):
-        return Reach(True, bound)
-    # Among many groups the proof, too, needs the direction that solving finds.
     rule: dict[str, Any] = {"tolerance": tolerance} if tolerance else {}
-    solution = least_change.solve(problem, **rule)
+    try:
+        if not bound and _is_met_by_boosts(certificate, tolerance):
+            return Reach(True, bound)
+        # Among many groups the proof, too, needs the direction that solving finds.
+        solution = least_change.solve(problem, **rule)
+    except TooLargeError as error:
+        notes.warning("The search for weights that meet the goal ended early. %s", error)
+        return Reach(False if certificate.bound > (tolerance or TOLERANCE) else None, bound)
     bound = max(bound, solution.loss_bound or 0.0)
     scores = scores_of(problem, solution) if solution.scores is None else solution.scores
     if problem.is_met(problem.shares(scores), tolerance):

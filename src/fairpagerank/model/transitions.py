@@ -72,15 +72,24 @@ class Transitions:
         factors = (self.entries, self.column_scale, self.row_sums)
         return tuple(_ABSENT if each is None else each for each in factors)
 
+    @property
+    def has_weights(self) -> bool:
+        """Whether `weights` costs nothing, since they are explicit or were made before."""
+        return self._explicit is not None or "weights" in vars(self)
+
+    @property
+    def _explicit(self) -> Floats | None:
+        return self.entries if self.column_scale is None and self.row_sums is None else None
+
     @cached_property
     def weights(self) -> Floats:
         """(m,): every edge's weight. Unless they are explicit, this takes 8 bytes an edge more."""
-        if self.entries is not None and self.column_scale is None and self.row_sums is None:
-            return self.entries
+        if self._explicit is not None:
+            return self._explicit
         require_memory(
             8 * len(self.indices),
             f"A weight for each of {len(self.indices):,} edges",
-            "Boosts without bounds need none, and the weights can be saved to a file at any size.",
+            "Boosts without bounds need none, and `save` writes the weights at any size.",
         )
         weights = np.empty(len(self.indices))
         self.map_chunks(lambda chunk: np.copyto(weights[chunk.edges], self.weights_in(chunk)))

@@ -15,7 +15,9 @@ from fairpagerank.model.features import Feature
 from fairpagerank.model.problem import Problem
 from fairpagerank.model.transitions import Floats, Transitions
 from fairpagerank.solver.certificate.rounding import rounding_allowance
+from fairpagerank.solver.memory import EXPLICIT_BOOSTS, require_room
 from fairpagerank.solver.pagerank.walk import CONVERGED, Walk
+from fairpagerank.support.messages import option
 
 # Policy iteration needs a handful of rounds. After this many, only rounding noise is left.
 _MAX_ROUNDS = 30
@@ -178,6 +180,10 @@ class BoostedWalk:
 
     def _explicit_weights(self) -> Floats:
         if self._explicit is _NOTHING:
+            if Feature.BOUNDS not in self.problem.features:
+                what = "Boosts are more than 10¹⁰⁰ apart, which takes explicit weights. That"
+                remedy = f"Take a goal that is further within reach, or a {option('max_loss')}."
+                require_room(self.problem, EXPLICIT_BOOSTS._replace(node=0), what, remedy)
             self._explicit = self.problem.graph.weights.copy()
         return self._explicit
 

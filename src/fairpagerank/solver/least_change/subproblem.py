@@ -15,6 +15,7 @@ from fairpagerank.kernels.threads import over_blocks
 from fairpagerank.model.graph import Floats
 from fairpagerank.solver.least_change.jacobian import Jacobian
 from fairpagerank.solver.least_change.point import Point
+from fairpagerank.solver.memory import LEAST_CHANGE, require_room
 from fairpagerank.solver.pagerank.walk import CONVERGED, Walk
 
 # Evaluations of the dual in one solve. A few usually do, and an inexact solve only makes a poorer
@@ -89,6 +90,9 @@ class Subproblem:
 
     def __init__(self, walk: Walk) -> None:
         problem, graph = walk.problem, walk.problem.graph
+        # Boost and audits come here too, for goals whose proof needs least change.
+        remedy = "Only boost, for a goal within reach, keeps no number an edge."
+        require_room(problem, LEAST_CHANGE, "Least change", remedy)
         self._walk, self._problem = walk, problem
         self._jacobian, self._is_equality = Jacobian(walk), problem.floors == problem.caps
         self._buffer = graph.weights.copy()  # for the weights of each trial
