@@ -5,6 +5,7 @@ import pty
 import subprocess
 import sys
 from pathlib import Path
+from types import SimpleNamespace
 
 import igraph
 import numpy as np
@@ -250,3 +251,20 @@ def test_progress_shows_on_a_terminal_only():
     )
     assert b"Starting" in os.read(screen, 4096)
     assert subprocess.run(command, capture_output=True, check=True).stderr == b""
+
+
+def test_out_is_optional():
+    tried = run("reweight", *INPUT, "--method", "boost")
+    assert "Nothing will be saved" in tried.stderr and not list(Path().iterdir())
+    saved = run("reweight", *INPUT, "--method", "boost", "--boosts", "boosts.csv")
+    assert saved.stdout == tried.stdout and "Nothing" not in saved.stderr
+    assert list(Path().iterdir()) == [Path("boosts.csv")]
+
+
+def test_weights_that_the_disk_cannot_hold_are_refused_before_the_solve(monkeypatch):
+    monkeypatch.setattr("fairpagerank.write.batches.BATCH_ROWS", 1)
+    monkeypatch.setattr("fairpagerank.write.batches._MANY_BATCHES", 8)
+    monkeypatch.setattr("shutil.disk_usage", lambda _: SimpleNamespace(free=100))
+    monkeypatch.delattr("fairpagerank.methods.method.Method.solve")
+    refused = run("reweight", *INPUT, "--out", "weights.csv", status=2)
+    assert "on the disk" in refused.stderr and "--boosts in place of --out" in refused.stderr

@@ -3,6 +3,7 @@
 import math
 import warnings
 from dataclasses import replace
+from pathlib import Path
 from typing import TYPE_CHECKING, Any, Unpack, cast
 
 from fairpagerank.api.audit import Audit
@@ -34,6 +35,7 @@ from fairpagerank.read.options import Reading
 from fairpagerank.read.paths import is_path
 from fairpagerank.report.change.goal_words import verdict_text
 from fairpagerank.support.messages import InputError, TargetWarning, option
+from fairpagerank.write.outputs import require_room_for_weights
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -71,12 +73,21 @@ def reweight(
     >>> round(result.shares["Officer"], 3), result.stop.value
     (0.6, 'target-met')
     """
+    return reweight_for(None, graph, groups, **options)
+
+
+def reweight_for(
+    out: Path | None, graph: GraphInput, groups: GroupsInput = None, **options: Any
+) -> Result:
+    """`reweight`, which first makes sure that the disk has room for the weights at `out`."""
     given = in_our_words(options)
     method = method_in(given)
     chosen = _method(method, given)
     settings = _settings(chosen, among(Stopping, given))
     standing = _standing(graph, groups, given)
     posed = chosen.pose(standing.problem)
+    if out:
+        require_room_for_weights(posed.graph, out)
     change = Change(standing, method, settings, posed, chosen.solve(posed, **settings))
     _warn_if_short(change)
     return Result(change)
@@ -155,4 +166,4 @@ def _warn_if_short(change: Change) -> None:
         return
     verdict = verdict_text(change.standing, change.verdict)
     reached = f"The loss is {change.loss:.6g}; the proven bound is {change.loss_bound:.6g}."
-    warnings.warn(f"{stop.explanation} {verdict} {reached}", TargetWarning, stacklevel=4)
+    warnings.warn(f"{stop.explanation} {verdict} {reached}", TargetWarning, stacklevel=5)

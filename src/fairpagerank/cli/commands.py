@@ -12,6 +12,7 @@ from fairpagerank.cli.options import flag, keywords, with_flags
 from fairpagerank.cli.terminal import speaking
 from fairpagerank.methods import METHODS
 from fairpagerank.methods.options import DEFAULT_METHOD, method_in
+from fairpagerank.support.messages import notes
 
 # The weights are written, but they are not what was asked for.
 _UNFINISHED = 3
@@ -27,11 +28,11 @@ app = typer.Typer(
 )
 _Json: Any = flag(bool, None, "Print one JSON object.", "--json")
 _Out: Any = flag(Path, "FILE", "Where to write, as .csv, .tsv or .parquet.")
-_Weights: Any = flag(Path, "FILE", "Where to write, as .csv, .tsv, .parquet or .graphml.")
-_Scores: Any = flag(Path | None, "FILE", "Also write each node's PageRank, before and after.")
-_Report: Any = flag(Path | None, "FILE", "Also write an HTML page for whoever approves the change.")
+_Weights: Any = flag(Path | None, "FILE", "Write the weights, as .csv, .tsv, .parquet or .graphml.")
+_Scores: Any = flag(Path | None, "FILE", "Write each node's PageRank, before and after.")
+_Report: Any = flag(Path | None, "FILE", "Write an HTML page for whoever approves the change.")
 _Findings: Any = flag(Path | None, "FILE", "Also write an HTML page of the findings.")
-_Boosts: Any = flag(Path | None, "FILE", "For boost and group-boost: also write each node's boost.")
+_Boosts: Any = flag(Path | None, "FILE", "For boost and group-boost: write each node's boost.")
 _Spread: Any = flag(Path | None, "FILE", "For the LFPRs: list added edges here, by group.")
 _Plot: Any = flag(Path | None, "FILE", "Also draw it, as .png, .pdf or .svg.")
 
@@ -85,7 +86,7 @@ def audit(*, report: _Findings = None, as_json: _Json = False, **options: Any) -
 @with_flags(REWEIGHT)
 def reweight(
     *,
-    out: _Weights,
+    out: _Weights = None,
     scores: _Scores = None,
     boosts: _Boosts = None,
     report: _Report = None,
@@ -93,7 +94,7 @@ def reweight(
     as_json: _Json = False,
     **options: Any,
 ) -> None:
-    """Write edge weights under which PageRank meets the target.
+    """Find edge weights under which PageRank meets the target.
 
     \b
     Examples:
@@ -104,16 +105,18 @@ def reweight(
           --method boost --out weights.csv --boosts boosts.csv
       fairpagerank reweight edges.csv --metis 4 --max-change 0.1 --out weights.parquet
     """
+    from fairpagerank.api.calls import reweight_for
     from fairpagerank.metrics.boosts import check_has_boosts
 
     with speaking():
         given = keywords(options)
         others = {"scores": scores, "boosts": boosts, "report": report, "spread": spread}
-        _checked(given, is_graph=True, out=out, **others)
+        if not _checked(given, is_graph=True, out=out, **others):
+            notes.info("Nothing will be saved. To keep the result, add --out or --boosts.")
         if boosts:
             is_bounded = not given.keys().isdisjoint({"bounds", "node_bounds", "freeze"})
             check_has_boosts(method_in(given), is_bounded)
-        result = fpr.reweight(**given)
+        result = reweight_for(out, **given)
         shown = _json(result.to_dict(result.stop == "bound-met")) if as_json else result.summary()
         result.save(out, **others)
     print(shown)
