@@ -3,12 +3,11 @@
 import re
 from dataclasses import replace
 
-import pyarrow as pa
-
 from fairpagerank.read.graph_files.gml import read_gml
 from fairpagerank.read.graph_files.pajek import read_pajek
 from fairpagerank.read.network import Edges
 from fairpagerank.read.options import Reading
+from fairpagerank.read.roles.evidence import GroupIds
 from fairpagerank.read.source import Source
 from fairpagerank.read.tables.delimited import first_rows, leading_comments
 from fairpagerank.read.tables.dialects import (
@@ -22,8 +21,8 @@ from fairpagerank.read.tables.lookalikes import check_format, check_rows
 from fairpagerank.support.messages import InputError
 
 
-def read_edges(source: Source, reading: Reading, grouped: pa.ChunkedArray | None) -> Edges:
-    """`grouped` holds the ids in the groups file, if there is one."""
+def read_edges(source: Source, reading: Reading, grouped: GroupIds | None) -> Edges:
+    """The ids that the groups name, if any, help to tell the columns of a table."""
     if source.is_parquet:
         from fairpagerank.read.graph_files.stored_graph import read_stored_graph  # slow to import
 
@@ -50,7 +49,7 @@ def read_edges(source: Source, reading: Reading, grouped: pa.ChunkedArray | None
     return _edges_of_text(source, reading, grouped)
 
 
-def _edges_of_text(source: Source, reading: Reading, grouped: pa.ChunkedArray | None) -> Edges:
+def _edges_of_text(source: Source, reading: Reading, grouped: GroupIds | None) -> Edges:
     comments = leading_comments(source)
     reading = with_stated_layout(comments, reading)
     table = networkx_table(source, reading)

@@ -2,16 +2,20 @@
 
 from dataclasses import replace
 from functools import partial
-from typing import TYPE_CHECKING, Any, cast
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from fairpagerank.read.ids import id_array, locate
 from fairpagerank.read.libraries import is_a
 from fairpagerank.read.network import Edges
 from fairpagerank.read.options import Reading, edge_column_options
+from fairpagerank.read.roles.edges import EdgeRoles
+from fairpagerank.read.roles.evidence import GroupIds
 from fairpagerank.read.tables.edges import edges_of_table
+from fairpagerank.read.tables.rows import EdgeRows
 from fairpagerank.read.tables.table import Table
 from fairpagerank.support.messages import InputError
 from fairpagerank.support.names import id_text
@@ -37,7 +41,7 @@ def as_pandas(frame: Any) -> "pd.DataFrame":
     return frame.to_pandas(integer_object_nulls=True)
 
 
-def edges_of_frame(given: object, reading: Reading) -> Edges:
+def edges_of_frame(given: object, reading: Reading, grouped: GroupIds | None = None) -> Edges:
     frame = as_pandas(given)
     if not edge_column_options(reading) and _is_matrix(frame):
         # The labels may be of any type, so the table gets their positions.
@@ -54,11 +58,10 @@ def edges_of_frame(given: object, reading: Reading) -> Edges:
         frame = frame.reset_index()  # as after groupby: the ends are in the index
     table = _table(frame)
     if list(frame.columns) == list(range(frame.shape[1])):
-        table, reading = replace(table, header=None), reading | Reading(header=False)
         # Here 0 is a column's own name.
-        given = edge_column_options(reading).items()
-        reading |= cast(Reading, {key: int(name) + 1 for key, name in given if name.isdecimal()})
-    return edges_of_table(table, reading, number=partial(_number, frame))
+        table = replace(table, header=None, first_position=0)
+        reading = reading | Reading(header=False)
+    return edges_of_table(table, reading, grouped, partial(_number, frame))
 
 
 def _is_matrix(frame: "pd.DataFrame") -> bool:
@@ -82,31 +85,48 @@ def _arrow(column: "pd.Series") -> pa.Array:
         values = pa.array(column.astype(float) if column.dtype == np.float16 else column)
     except (pa.ArrowException, OverflowError, TypeError):
         values = None
-    if values is None or pa.types.is_nested(values.type):
-        return pa.array(map(str, column), pa.string())
+    # A tuple is one id, and a list holds several.
+    if values is None or (pa.types.is_nested(values.type) and not _holds_lists(column)):
+        return pa.array(list(map(str, column)), pa.string(), mask=column.isna().to_numpy())
     return values.combine_chunks() if isinstance(values, pa.ChunkedArray) else values
 
 
-def _number(frame: "pd.DataFrame", table: Table, *places: int) -> tuple[np.ndarray, np.ndarray]:
+def _holds_lists(column: "pd.Series") -> bool:
+    return all(isinstance(cell, list | set | np.ndarray) for cell in column.dropna()[:100])
+
+
+def _number(
+    frame: "pd.DataFrame", rows: EdgeRows, roles: EdgeRoles
+) -> tuple[np.ndarray, np.ndarray]:
     """Each column is numbered alone: joining int64 and uint64, or ints and floats, loses digits."""
     import pandas as pd
 
     codes, ids = [], []
-    for at in places:
+    for end, at in enumerate((roles.source, roles.target)):
+        cells = frame.iloc[slice(None) if rows.rows is None else rows.rows, at]
+        if len(cells) and (_holds_lists(cells) or (end and roles.separator)):
+            cells = rows.ends.columns[end].to_pandas().set_axis(cells.index)
         try:
-            code, distinct = pd.factorize(frame.iloc[:, at])
+            code, distinct = pd.factorize(cells)
         except TypeError as error:
-            raise InputError(f"{_NAME}: {table.title(at)!r} cannot hold ids ({error}).") from None
+            raise InputError(f"{_NAME}: {cells.name!r} cannot hold ids ({error}).") from None
         if (code < 0).any():
-            row = frame.index[code.argmin()]
+            row = cells.index[code.argmin()]
             raise InputError(f"{_NAME}'s row {row} lacks a node. Fill it in, or drop the row.")
         if isinstance(distinct.dtype, pd.CategoricalDtype):
             distinct = distinct.astype(distinct.dtype.categories.dtype)
         if distinct.dtype.kind == "f":
-            table.ids(at)  # refuses floats that have lost digits
+            rows.ends.ids(end)  # refuses floats that have lost digits
         codes.append(code)
         ids.append(np.asarray(distinct) if distinct.dtype.kind in "iuf" else id_array(distinct))
-    if ids[0].dtype != ids[1].dtype:
+    if rows.lone is not None:
+        listed = frame.iloc[:, roles.source]
+        listed = frame.iloc[:, roles.target] if _holds_lists(listed) else listed
+        distinct = listed.dropna().drop_duplicates()
+        texts = _table(distinct.to_frame()).texts(0)
+        lone = distinct[pc.is_in(texts, rows.lone.combine_chunks()).to_numpy()]
+        ids.append(np.asarray(lone) if lone.dtype.kind in "iuf" else id_array(lone))
+    if len({each.dtype for each in ids}) > 1:
         ids = _of_one_type(ids)
     position, nodes = pd.factorize(np.concatenate(ids))
     return nodes, np.append(position[codes[0]], position[len(ids[0]) + codes[1]])

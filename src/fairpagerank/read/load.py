@@ -9,7 +9,7 @@ from fairpagerank.model.graph import Floats, Graph
 from fairpagerank.read.assemble import assemble
 from fairpagerank.read.bipartite import bipartite_network
 from fairpagerank.read.detect import read_edges
-from fairpagerank.read.frames import as_pandas, is_frame
+from fairpagerank.read.frames import as_pandas, edges_of_frame, is_frame
 from fairpagerank.read.graph_files.pajek import read_partition
 from fairpagerank.read.groups import Partition, default_attribute, labels_of, one_group
 from fairpagerank.read.ids import locate
@@ -20,6 +20,7 @@ from fairpagerank.read.objects import edges_of_object
 from fairpagerank.read.options import METIS_SEED, Reading, check_reading
 from fairpagerank.read.paths import file_behind, is_path
 from fairpagerank.read.per_node import per_node_columns
+from fairpagerank.read.roles.evidence import GroupIds
 from fairpagerank.read.source import open_source
 from fairpagerank.read.tables.files import read_table
 from fairpagerank.read.tables.table import Table
@@ -95,12 +96,13 @@ def _looks_like_a_path(text: str) -> bool:
 
 
 def _read(graph: object, reading: Reading, groups: object) -> Edges | Network:
+    grouped = GroupIds.of(groups, reading)
+    if is_frame(graph):
+        return edges_of_frame(graph, reading, grouped)
     if not is_path(graph):
         return edges_of_object(graph, reading)
     progress.info("Reading %s", graph)
     source = open_source(graph, reading.get("encoding"))
-    is_table = isinstance(groups, Table) and not groups.is_nested(0)
-    grouped = groups.texts(0)[1:] if isinstance(groups, Table) and is_table else None
     edges = read_edges(source, reading, grouped)
     if isinstance(groups, Table) and groups.name == edges.name and not reading.get("group_column"):
         raise InputError(

@@ -4,7 +4,6 @@ import numpy as np
 import scipy.sparse as sp
 
 from fairpagerank.read.adjacency import Adjacency
-from fairpagerank.read.frames import edges_of_frame, is_frame
 from fairpagerank.read.libraries import NAME, edges_of_graph, is_a
 from fairpagerank.read.network import Edges, Network, check_weights
 from fairpagerank.read.options import Reading
@@ -16,8 +15,6 @@ def edges_of_object(graph: object, reading: Reading) -> Edges | Network:
         return _of_matrix(_as_floats(graph, reading), reading)
     if is_a(graph, "igraph", "Graph") or is_a(graph, "networkx", "Graph"):
         return edges_of_graph(graph, reading)
-    if is_frame(graph):
-        return edges_of_frame(graph, reading)
     raise InputError(
         "The graph must be a matrix, a networkx or igraph graph, a pandas, polars or pyarrow table "
         f"of edges, or a path, not a {type(graph).__name__}."

@@ -13,12 +13,16 @@ from fairpagerank.read.tables.table import Table, table_of_rows
 from fairpagerank.read.tables.titles import (
     SOURCE_NAMES,
     is_cytoscape_header,
-    is_edge_header,
     plain_name,
 )
 from fairpagerank.support.messages import InputError, notes, option
 
 _KONECT = re.compile(r"%\s*(sym|asym|bip)\b\s*(\w*)")
+# By a column's title: its words for both ways, and for one way.
+_DIRECTIONS = {
+    "type": (["undirected", "mutual"], ["directed"]),
+    "directed": (["false", "0"], ["true", "1"]),
+}
 _WITH_DICT = re.compile(r"(.*?)([ \t,;|])(\{(?:'.*)?\})\s*")
 
 
@@ -32,9 +36,6 @@ def as_commented(table: Table, comments: list[str], reading: Reading) -> tuple[T
     """The table with what the comments above it say, and whether they call it undirected."""
     if not comments or reading.get("comments") is False:
         return table, False
-    header = re.split(r"\s*[,;\t]\s*|\s+", comments[-1].lstrip("#% \t"))
-    # The third of three columns holds weights, whatever a comment calls it.
-    is_header = is_edge_header(header) and (len(header) != 3 or "weight" in map(plain_name, header))
     if konect := _KONECT.match(comments[0]):
         if konect[1] == "bip" and reading.get("bipartite") is None:
             raise InputError(
@@ -43,10 +44,9 @@ def as_commented(table: Table, comments: list[str], reading: Reading) -> tuple[T
             )
         if konect[2] == "dynamic":
             raise InputError(f"{table.name} adds and removes edges over time. Save one moment.")
-        header, is_header = ["source", "target", "weight", "time"][: len(table.columns)], True
-    is_header &= len(header) == len(table.columns) and reading.get("header") is None
-    if is_header and not is_edge_header(table.first_row()):
-        table = replace(table, header=header)
+        if reading.get("header") is None and len(table.columns) <= 4:
+            header = ["source", "target", "weight", "time"][: len(table.columns)]
+            table = replace(table, header=header, commented=None)
     is_undirected = bool(konect and konect[1] == "sym") or any(
         re.match(r"(?i)[#%\s]+undirected\b", line) for line in comments
     )
@@ -84,21 +84,25 @@ def networkx_table(source: Source, reading: Reading) -> Table | None:
     return replace(table, header=["source", "target", str(key)][:width])
 
 
-def direction_column(table: Table) -> tuple[int | None, bool | np.ndarray]:
-    """Gephi's `Type`, or a column `directed`: its place, and which edges it calls undirected."""
-    for title, both_ways, one_way in (
-        ("type", ["undirected", "mutual"], ["directed"]),
-        ("directed", ["false", "0"], ["true", "1"]),
-    ):
-        if (at := table.find([title])) is not None:
-            values = pc.utf8_lower(table.texts(at))
-            is_known = pc.is_in(values, pa.array([*both_ways, *one_way, ""]))
-            if (row := pc.index(is_known, False).as_py()) < 0:
-                return at, pc.is_in(values, pa.array(both_ways)).to_numpy()
-            if pc.index(values, both_ways[0]).as_py() >= 0:
-                choice = f"{one_way[0]} or {both_ways[0]}"
-                raise table.error(row, f"{table.title(at)} is no direction. Make it {choice}.")
-    return None, False
+def direction_column(table: Table) -> int | None:
+    """Gephi's `Type`, or a column `directed`, if its cells are directions."""
+    for title, (both_ways, one_way) in _DIRECTIONS.items():
+        if (at := table.find([title])) is not None and not table.is_nested(at):
+            values = set(pc.utf8_lower(pc.unique(table.texts(at))).to_pylist())
+            if both_ways[0] in values or values <= {*both_ways, *one_way, ""}:
+                return at
+    return None
+
+
+def undirected_rows(table: Table, at: int) -> np.ndarray:
+    both_ways, one_way = _DIRECTIONS[plain_name(table.title(at))]
+    values = pc.utf8_lower(table.texts(at))
+    if (
+        row := pc.index(pc.is_in(values, pa.array([*both_ways, *one_way, ""])), False).as_py()
+    ) >= 0:
+        choice = f"{one_way[0]} or {both_ways[0]}"
+        raise table.error(row, f"{table.title(at)} is no direction. Make it {choice}.")
+    return pc.is_in(values, pa.array(both_ways)).to_numpy()
 
 
 def with_cytoscape_ends(table: Table, reading: Reading) -> Table | None:

@@ -4,7 +4,9 @@ An option settles it, and then a usual name such as `source`. Failing both, a ro
 is data. Titles and counts above the first row are already gone; see preamble.py.
 """
 
+import re
 from collections.abc import Collection, Sequence
+from dataclasses import replace
 
 import numpy as np
 import pyarrow as pa
@@ -13,15 +15,46 @@ import pyarrow.compute as pc
 from fairpagerank.read.ids import id_array, locate
 from fairpagerank.read.network import Network
 from fairpagerank.read.options import Reading, edge_column_options, layer_names
+from fairpagerank.read.roles.evidence import Column, GroupIds
+from fairpagerank.read.roles.words import are_titles, leads_to
 from fairpagerank.read.tables.table import Table, position_in
 from fairpagerank.read.tables.titles import ID_NAMES, is_known_header, plain_name
+from fairpagerank.read.tables.where import parsed_conditions
 from fairpagerank.support.messages import InputError, first_few, notes, option
+from fairpagerank.support.names import id_text
 
 
-def settle_edge_header(table: Table, reading: Reading, grouped: pa.ChunkedArray | None) -> Table:
-    """`grouped` holds the ids in the groups file, which help to tell a header from an edge."""
+def settle_edge_header(table: Table, reading: Reading, grouped: GroupIds | None) -> Table:
+    """The ids that the groups name help to tell a header from an edge."""
     if table.header is not None or reading.get("header") is False:
         return table
+    names = [*edge_column_options(reading).values(), *(e[1] for e in parsed_conditions(reading))]
+    if commented := _with_commented_header(table, names):
+        return commented
+    settled = _settle_first_edge(table, reading, grouped, names)
+    if settled is table and table.commented and re.match(r"[#%]\w", table.commented[0]):
+        # Prose has a space after its #.
+        return _with_commented_header(table, table.commented) or table
+    return settled
+
+
+def _with_commented_header(table: Table, names: Sequence[str]) -> Table | None:
+    """If the comment above the first row is a header: by its words, or as options name it."""
+    if not table.commented:
+        return None
+    header, first = [table.commented[0].lstrip("#% \t"), *table.commented[1:]], table.first_row()
+    wanted = {plain_name(str(name)) for name in names if position_in(name) is None}
+
+    def is_header(cells: list[str]) -> bool:
+        return is_known_header(cells) or not wanted.isdisjoint(map(plain_name, cells))
+
+    is_above = is_header(header) or leads_to(*header[:2]) or leads_to(*header[1::-1])
+    return replace(table, header=header) if is_above and not is_header(first) else None
+
+
+def _settle_first_edge(
+    table: Table, reading: Reading, grouped: GroupIds | None, names: Sequence[str]
+) -> Table:
     first, given = table.first_row(), edge_column_options(reading)
     if reading.get("header"):
         # Numbers name nothing, so the columns keep the meaning of their places.
@@ -35,8 +68,8 @@ def settle_edge_header(table: Table, reading: Reading, grouped: pa.ChunkedArray 
     others = pa.chunked_array(
         [each for at in places for each in rest.texts(at).chunks], pa.string()
     )
-    known = pa.chunked_array(others.chunks + (grouped.chunks if grouped else []), pa.string())
-    are_nodes = [pc.index(known, end).as_py() >= 0 for end in ends]
+    listed = _named_by_groups(table, grouped)
+    are_nodes = [end in listed or pc.index(others, end).as_py() >= 0 for end in ends]
     if named := [key for key, name in given.items() if position_in(name) is None]:
         is_offered = plain_name(given[named[0]]) in map(plain_name, first)
         if all(are_nodes) or (any(are_nodes) and not is_offered):
@@ -46,19 +79,33 @@ def settle_edge_header(table: Table, reading: Reading, grouped: pa.ChunkedArray 
                 f"{option('header', True)}."
             )
         return table.with_header()
+    if any(position_in(name) is None and name in first for name in names):
+        return table.with_header()
     if len(table) == 1:
         return table
     if first[0] == "" and first[1:] == list(map(str, range(len(first) - 1))):
         return rest.without_first_column()  # a DataFrame's numbered rows and columns
     if all(end.isdecimal() for end in ends):
         return _below_numbers(table, others, are_nodes)
-    if any(are_nodes):
+    if are_titles(first) and not listed:
+        return table.with_header()
+    if any(are_nodes) or any(cell in listed for cell in first):
         return table
     if grouped or pc.all(pc.utf8_is_decimal(others)).as_py():
         see = option("header", False)
         notes.warning("%s: took %s as a header (see %s).", table.name, first_few(first), see)
         return table.with_header()
     raise _unsettled(table)
+
+
+def _named_by_groups(table: Table, grouped: GroupIds | None) -> set[str]:
+    """Those cells of the first row. A title that both files have is not among them."""
+    if grouped is None:
+        return set()
+    head = table.sliced(0, 200)
+    values = set().union(*(Column.of(head, at).values for at in range(len(table.columns))))
+    named, title, _ = grouped.among(values)
+    return {cell for cell in table.first_row() if id_text(cell) in named and cell != title}
 
 
 def _places_of_ends(table: Table, given: dict[str, str]) -> list[int]:

@@ -3,15 +3,10 @@
 import re
 from collections.abc import Sequence
 
-import numpy as np
-import pyarrow.compute as pc
-
-from fairpagerank.read.network import Edges
 from fairpagerank.read.options import Reading, edge_column_options
 from fairpagerank.read.source import Source
-from fairpagerank.read.tables.table import Table
-from fairpagerank.read.tables.titles import id_space, is_known_header, plain_name
-from fairpagerank.support.messages import InputError, notes, option
+from fairpagerank.read.tables.titles import is_known_header
+from fairpagerank.support.messages import InputError, option
 
 _BY_IGRAPH = "Load it with igraph, and save it as GraphML"
 _BY_GEPHI = "Open it in Gephi, and export it as GraphML"
@@ -38,8 +33,6 @@ _FORMATS = [
     (None, ".tgf", "TGF", _BY_GEPHI),
     (rb"#.*\n# GMT .*\n# ", ".adjlist", *_ADJACENCY_LIST),
 ]
-_PEOPLE = "user|customer|reviewer|author|person|member|actor|student|listener|reader"
-_THINGS = "movie|film|item|product|book|isbn|song|track|artist|tag|business|game|video|paper|course"
 
 
 def check_format(source: Source, reading: Reading) -> None:
@@ -87,38 +80,3 @@ def check_rows(source: Source, rows: Sequence[Sequence[str]], reading: Reading) 
         if len(widths) == 1:
             remedy += f". If each row is one edge, add {option('target_column', 2)}"
         raise _refusal(source.name, form, remedy)
-
-
-def check_is_not_sif(table: Table, reading: Reading) -> None:
-    """Rows of source, relation and target, whose relation would be taken for the target."""
-    if table.header or len(table.columns) != 3 or reading.get("target_column") or not len(table):
-        return
-    has_header = reading.get("header") or is_known_header(table.first_row())
-    if has_header or re.fullmatch(r"[-+.,\d\seE]*|(?i:nan|inf)", str(table.columns[2][-1])):
-        return
-    first, middle, last = (table.texts(at) for at in range(3))
-    if pc.any(pc.is_in(last, first)).as_py() and not pc.any(pc.is_in(middle, first)).as_py():
-        raise InputError(
-            f"{table.name} seems to have a source, a relation and a target in each row, as SIF "
-            f"has. Add {option('target_column', 3)}."
-        )
-
-
-def check_id_spaces(edges: Edges, source: str, target: str) -> None:
-    """User 1 is not film 1. Only the columns' names can tell, and only if the ids overlap."""
-    names = plain_name(source), plain_name(target)
-    kinds = [(bool(re.search(_PEOPLE, each)), bool(re.search(_THINGS, each))) for each in names]
-    spaces = {id_space(source), id_space(target)}
-    is_sure = set(kinds) == {(True, False), (False, True)} or len(spaces - {None}) == 2
-    is_likely = all(re.fullmatch(r"(?!source|target|from|to|src|dst)\w+id", each) for each in names)
-    if not (is_sure or is_likely):
-        return
-    is_source = np.bincount(edges.sources, minlength=edges.node_count) > 0
-    if not is_source[edges.targets].any():
-        return
-    shared = str(edges.namings["id"][edges.targets[is_source[edges.targets].argmax()]])
-    found = f"{edges.name}: {source!r} and {target!r} share ids, such as {shared!r}."
-    advice = f"If they are different things, add {option('bipartite', True)}"
-    if is_sure:
-        raise InputError(f"{found} {advice}, and if not, {option('bipartite', False)}.")
-    notes.warning("%s %s.", found, advice)

@@ -8,6 +8,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from fairpagerank.model.graph import Floats
+from fairpagerank.model.ids import TextIds
 from fairpagerank.read.tables.titles import is_nameless, plain_name
 from fairpagerank.support import formulas
 from fairpagerank.support.messages import InputError, first_few, option
@@ -23,6 +24,15 @@ def position_in(name: str) -> int | None:
     return int(name) - 1 if str(name).isdecimal() and int(name) > 0 else None
 
 
+@dataclass(frozen=True)
+class Rest:
+    """The batches of a table after its first."""
+
+    # From the first batch and the columns that are needed. Each batch is read when it is called.
+    readers: Callable[["Table", Collection[int] | None], Iterable[Callable[[], "Table"]]]
+    row_count: int  # of all batches, at most
+
+
 @dataclass(frozen=True, eq=False)
 class Table:
     name: str
@@ -32,8 +42,8 @@ class Table:
     is_escaped: bool = False  # may hold escaped formulas
     is_padded: bool = False  # may have spaces around its cells
     commented: list[str] | None = None  # a comment just above the first row that could be a header
-    # The batches after this one, each read when it is called.
-    rest: Callable[[], Iterable[Callable[[], "Table"]]] | None = None
+    first_position: int = 1  # what options call the first column, where there is no header
+    rest: Rest | None = None
 
     def __len__(self) -> int:
         return len(self.columns[0]) if self.columns else 0
@@ -48,11 +58,25 @@ class Table:
         rest = [column[1:] for column in self.columns]
         return replace(self, columns=rest, place_of=lambda row: self.place_of(row + 1))
 
+    def sliced(self, start: int, count: int) -> "Table":
+        columns = [column.slice(start, count) for column in self.columns]
+        return replace(self, columns=columns, place_of=lambda row: self.place_of(start + row))
+
+    def taken(self, rows: np.ndarray, places: Sequence[int] | None = None) -> "Table":
+        """These rows, of all columns or of those at `places`."""
+        chosen = range(len(self.columns)) if places is None else places
+        return replace(
+            self,
+            columns=[self.columns[at].take(rows) for at in chosen],
+            header=self.header if places is None else list(map(self.title, chosen)),
+            place_of=lambda row: self.place_of(int(rows[row])),
+        )
+
     def without_first_column(self) -> "Table":
         return replace(self, columns=self.columns[1:])
 
     def with_header(self) -> "Table":
-        return replace(self.below_first_row(), header=self.first_row())
+        return replace(self.below_first_row(), header=self.first_row(), commented=None)
 
     def find(self, names: Collection[str]) -> int | None:
         """The column with the first of these names, in any case."""
@@ -64,9 +88,11 @@ class Table:
         """The column with this name, or else at this position. `keyword` is the option's."""
         header, width = self.header or [], len(self.header or self.columns)
         index = header.index(name) if name in header else self.find([plain_name(str(name))])
-        index = position_in(name) if index is None else index
-        if index is None or index >= width:
-            choice = f"one of: {first_few(header, 20)}" if header else f"a position up to {width}"
+        if index is None and str(name).isdecimal():
+            index = int(name) - self.first_position
+        if index is None or not 0 <= index < width:
+            last = self.label(width - 1)
+            choice = f"one of: {first_few(header, 20)}" if header else f"a position up to {last}"
             raise InputError(f"{self.name} has no {name!r}. Give {option(keyword)} {choice}.")
         return index
 
@@ -78,7 +104,19 @@ class Table:
         return pa.types.is_nested(self.columns[index].type)
 
     def title(self, index: int) -> str:
-        return self.header[index] if self.header else f"column {index + 1}"
+        return self.header[index] if self.header else f"column {index + self.first_position}"
+
+    def label(self, index: int) -> str | int:
+        """What to give an option for this column: its title if that is its own, or its position."""
+        title = self.header[index] if self.header else ""
+        is_own = title and (self.header or []).count(title) == 1
+        return title if is_own else index + self.first_position
+
+    def is_empty(self, index: int) -> np.ndarray:
+        column = self.columns[index]
+        if pa.types.is_integer(column.type) or pa.types.is_floating(column.type):
+            return column.is_null(nan_is_null=True).to_numpy()
+        return pc.equal(self.texts(index), "").to_numpy()
 
     def texts(self, index: int, trim: bool = True) -> pa.ChunkedArray:
         column = self.columns[index]
@@ -115,10 +153,33 @@ class Table:
             raise self.error(row, f"{self.title(index)} is empty. Fill it in, or delete the row.")
         return ids
 
+    def node_ids(self, index: int) -> TextIds:
+        """As `ids`, but whole numbers become text only when they are asked for."""
+        column = self.columns[index]
+        is_whole = pa.types.is_integer(column.type) and not column.null_count
+        return TextIds.of(column if is_whole else self.ids(index))
+
     def numbers(
-        self, index: int, decimal: str | None, remedy: str = "Correct it.", signed: bool = False
+        self,
+        index: int,
+        decimal: str | None,
+        remedy: str = "Correct it.",
+        signed: bool = False,
+        if_negative: str | None = None,
     ) -> Floats:
         """A column of finite numbers that are not negative, unless `signed`."""
+        numbers = self.floats(index, decimal).to_numpy()
+        if not (is_good := np.isfinite(numbers) & (signed | (numbers >= 0))).all():
+            row = int(is_good.argmin())
+            text = self.texts(index)[row].as_py()
+            fault = "negative" if numbers[row] < 0 else "not a finite number"
+            what = f"{text!r} is {fault}" if text else "is empty"
+            remedy = (numbers[row] < 0 and if_negative) or remedy
+            raise self.error(row, f"{self.title(index)} {what}. {remedy}")
+        return numbers
+
+    def floats(self, index: int, decimal: str | None) -> pa.ChunkedArray:
+        """Null where a cell is not a number."""
         column = self.columns[index]
         if not (
             pa.types.is_floating(column.type)
@@ -126,14 +187,7 @@ class Table:
             or pa.types.is_boolean(column.type)
         ):
             column = self._parse(self.texts(index), decimal)
-        numbers = column.cast(pa.float64(), safe=False).to_numpy()
-        if not (is_good := np.isfinite(numbers) & (signed | (numbers >= 0))).all():
-            row = int(is_good.argmin())
-            text = self.texts(index)[row].as_py()
-            fault = "negative" if numbers[row] < 0 else "not a finite number"
-            what = f"{text!r} is {fault}" if text else "is empty"
-            raise self.error(row, f"{self.title(index)} {what}. {remedy}")
-        return numbers
+        return column.cast(pa.float64(), safe=False)
 
     def _parse(self, texts: pa.ChunkedArray, decimal: str | None) -> pa.ChunkedArray:
         """Null where the text is not a number."""

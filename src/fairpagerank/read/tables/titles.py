@@ -19,16 +19,21 @@ _ROLES = {
     "_end": "target",
     "id": "id",
 }
-_TYPE = re.compile(r"(?i):(int|long|float|double|short|byte|boolean|string|char)(\[\])?$")
+_TYPE = re.compile(
+    r"(?i):(int|long|float|double|short|byte|boolean|string|char|token|token_seq)(\[\])?$"
+)
 # What pandas calls a column of row labels that has no name.
 _INDEX = re.compile(r"Unnamed: 0|__index_level_\d__")
 
 
 def plain_name(name: str) -> str:
     """Without case, spaces, punctuation and type."""
-    if role := _ROLE.fullmatch(name):
-        return _ROLES[(role[1] or role[3]).lower()]
-    return re.sub(r"[\s_.~:-]", "", _TYPE.sub("", name)).casefold()
+    return re.sub(r"^[#%]+(?=.)|[\s_.~:-]", "", untyped(name)).casefold()
+
+
+def untyped(name: str) -> str:
+    role = _ROLE.fullmatch(name)
+    return _ROLES[(role[1] or role[3]).lower()] if role else _TYPE.sub("", name)
 
 
 def id_space(name: str) -> str | None:
