@@ -52,9 +52,9 @@ class Places:
         certain = np.bincount(groups, parts * is_above[nodes], len(self.floors))
         open_places = self.top - int(is_above.sum())
         # A group has the fewest when the tied nodes that are left out are those that count most.
-        tied = _most_places(self.layer, is_tied, int(is_tied.sum()))
-        fewest = tied - _most_places(self.layer, is_tied, int(is_tied.sum()) - open_places)
-        most = _most_places(self.layer, is_tied, open_places)
+        tied = most_places(self.layer, is_tied, int(is_tied.sum()))
+        fewest = tied - most_places(self.layer, is_tied, int(is_tied.sum()) - open_places)
+        most = most_places(self.layer, is_tied, open_places)
         return (certain + fewest).round(DECIMALS), (certain + most).round(DECIMALS)
 
     def misses(self, scores: Floats) -> list[PlaceMiss]:
@@ -74,7 +74,7 @@ class Places:
         ]
 
 
-def _most_places(layer: Layer, is_candidate: np.ndarray, count: int) -> Floats:
+def most_places(layer: Layer, is_candidate: np.ndarray, count: int) -> Floats:
     """For each group, the most places that `count` of the candidate nodes can give it."""
     nodes, groups, parts = layer.memberships()
     groups, parts = groups[is_candidate[nodes]], parts[is_candidate[nodes]]
@@ -145,7 +145,7 @@ def _check(goal: Places) -> None:
             f"The top {top:,} has more places than the {grouped:,} nodes that have a group. "
             f"Lower {option('top')}."
         )
-    most = _most_places(layer, layer.is_grouped, top)
+    most = most_places(layer, layer.is_grouped, top)
     for name, floor, cap, reachable in zip(map(str, layer.groups), floors, caps, most, strict=True):
         if floor > reachable:
             raise InputError(

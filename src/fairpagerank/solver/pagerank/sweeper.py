@@ -21,8 +21,9 @@ Sweep = tuple[Callable[[], None], Floats]
 class Sweeper:
     """For the matrices that have the same edges as the given one. Vectors are (nodes, columns)."""
 
-    def __init__(self, matrix: Transitions, damping: float) -> None:
-        self.indices, self.cuts, self._damping = matrix.indices, split_rows(matrix.indptr), damping
+    def __init__(self, matrix: Transitions, damping: float, is_threaded: bool = True) -> None:
+        self.indices, self._damping = matrix.indices, damping
+        self.cuts = split_rows(matrix.indptr) if is_threaded else [0, len(matrix.indptr) - 1]
         self.blocks = len(self.cuts) - 1
         self._threads = min(thread_count(), self.blocks)
         starts = range(0, self.blocks, self._threads)

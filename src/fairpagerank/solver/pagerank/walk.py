@@ -22,12 +22,15 @@ _TINY_NODES, _SMALL_NODES, _FEW_EDGES = 200, 2000, 4
 
 
 class Walk:
-    """The two solves on one graph. Each solve for scores is warm-started from the last."""
+    """The two solves on one graph. Each solve for scores is warm-started from the last.
 
-    def __init__(self, problem: Problem) -> None:
+    A caller that runs several walks at once makes each without threads of its own.
+    """
+
+    def __init__(self, problem: Problem, is_threaded: bool = True) -> None:
         graph = problem.graph
         self.problem = problem
-        self._sweeper = Sweeper(graph.transitions, problem.damping)
+        self._sweeper = Sweeper(graph.transitions, problem.damping, is_threaded)
         self.cuts, self.blocks = self._sweeper.cuts, self._sweeper.blocks
         self.edges = graph.transitions.edges
         self._carried = np.zeros(problem.restarts.shape)
