@@ -1,4 +1,5 @@
 from dataclasses import replace
+from unittest import mock
 
 import networkx as nx
 import numpy as np
@@ -39,7 +40,9 @@ def test_rho_edges_equals_scipy_on_whole_rows(seed, method):
         for rows in zip(before, after, strict=True)
         if np.ptp(rows, axis=1).all()
     ]
-    assert metrics.rho_edges(graph, solution) == pytest.approx(np.mean(each))
+    for size in (1, 1000):
+        with mock.patch("fairpagerank.model.transitions.CHUNK_EDGES", size):
+            assert metrics.rho_edges(graph, solution) == pytest.approx(np.mean(each))
 
 
 @given(seeds)

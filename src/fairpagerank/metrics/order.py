@@ -1,10 +1,13 @@
 """How much of the original order a solution keeps."""
 
+from functools import partial
+
 import numpy as np
 
 from fairpagerank.model.graph import Floats, Graph, Layer
 from fairpagerank.model.places import SCORE_TIE
 from fairpagerank.model.solution import Solution
+from fairpagerank.model.transitions import Chunk
 
 # Weights closer than this, relatively, are tied.
 _WEIGHT_TIE = 1e-9
@@ -29,25 +32,31 @@ def rho_edges(graph: Graph, solution: Solution) -> float:
 
     A row's entries without an edge are tied blocks: one, or one a group when mass is spread.
     """
-    count, rows, after = graph.node_count, graph.sources(), solution.weights
+    by_row = graph.transitions.map_chunks(partial(_rho_by_row, graph, solution))
+    return _mean_where_defined(np.concatenate(by_row), np.ones(graph.node_count))
+
+
+def _rho_by_row(graph: Graph, solution: Solution, chunk: Chunk) -> Floats:
+    count, rows = len(chunk.offsets) - 1, chunk.sources() - chunk.rows.start
+    after = graph.with_weights(solution.transitions).weights_in(chunk)
     if solution.spread is None:
-        block_values, block_sizes = np.zeros(count), count - np.diff(graph.indptr)
+        block_values, block_sizes = np.zeros(count), graph.node_count - np.diff(chunk.offsets)
     else:
         layer = graph.layers[0]
-        block_values = (solution.spread / layer.sizes).ravel()
-        cells = graph.cells()
+        block_values = (solution.spread[chunk.rows] / layer.sizes).ravel()
+        groups = layer.group_of[graph.indices[chunk.edges]]
+        cells = rows.astype(np.int64) * len(layer.groups) + groups
         linked = np.bincount(cells, minlength=len(block_values))
         block_sizes = np.tile(layer.sizes, count) - linked
         after = after + block_values[cells]
     block_rows = np.repeat(np.arange(count), len(block_values) // count)
-    coefficients = _spearman(
+    return _spearman(
         np.concatenate([rows, block_rows]),
         np.concatenate([np.ones(len(rows)), block_sizes]),
-        np.concatenate([graph.weights, np.zeros(len(block_rows))]),
+        np.concatenate([graph.transitions.weights_in(chunk), np.zeros(len(block_rows))]),
         np.concatenate([after, block_values]),
         _WEIGHT_TIE,
     )
-    return _mean_where_defined(coefficients, np.ones(count))
 
 
 def _spearman(
