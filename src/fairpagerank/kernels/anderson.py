@@ -28,12 +28,14 @@ def accelerate(
     tolerance: float,
     max_sweeps: int,
     by_largest: bool,
+    report: Callable[[float], None] | None = None,
 ) -> bool:
     """Iterate `state` (n, k) in place. `sweep()` must leave G(state) in `swept`.
 
     Returns whether the residual fell to `tolerance` within `max_sweeps`: in the maximum norm if
     `by_largest`, and else in L1. `rate` is the contraction factor of G. Whenever the residual
     falls more slowly than that, the next step is a plain sweep, which guarantees convergence.
+    `report` is told after each sweep which part of the digits wanted has been gained.
     """
     state, swept = state.reshape(-1), swept.reshape(-1)
     cuts = [len(state) * block // blocks for block in range(blocks + 1)]
@@ -49,6 +51,10 @@ def accelerate(
         if residual <= tolerance:
             state[:] = swept
             return True
+        if count == 0:
+            first_residual = residual
+        elif report and tolerance > 0:
+            report(np.log(first_residual / residual) / np.log(first_residual / tolerance))
         allowed = min(rate * allowed, 10 * residual)
         with_newest, with_residual = products.sum(axis=0)
         gram[newest] = gram[:, newest] = with_newest

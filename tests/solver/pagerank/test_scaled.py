@@ -117,3 +117,11 @@ def test_kernels_reach_edges_past_32_bits(tmp_path):
 
     for near, far in zip(results(0), results(2**32 - count // 2), strict=True):
         assert near.any() and np.array_equal(near, far)
+
+
+def test_a_long_solve_shows_its_progress(monkeypatch, caplog):
+    monkeypatch.setattr("fairpagerank.solver.pagerank.walk._LONG_SOLVE_EDGES", 0)
+    with caplog.at_level("INFO", "fairpagerank.progress"):
+        boosted_at_random(0, False, 3)[0].scores()
+    parts = [record.part for record in caplog.records]
+    assert parts[0] < 0.3 and 0.8 < parts[-1] < 1

@@ -13,7 +13,7 @@ from fairpagerank.model.problem import Problem
 from fairpagerank.model.transitions import Floats, Transitions, Weights
 from fairpagerank.solver.certificate.rounding import rounding_allowance
 from fairpagerank.solver.pagerank.walk import CONVERGED, Walk
-from fairpagerank.support.messages import progress
+from fairpagerank.support.messages import show_progress
 
 # Policy iteration takes a handful of rounds. Cut short, its bound is weaker but still proven.
 _MAX_ROUNDS = 100
@@ -162,7 +162,7 @@ def share_ranges(
     oracle, is_pair = LinearOracle(problem), len(problem.graph.layers[0].groups) == 2
     ranges: dict[int, tuple[float, float]] = {}
     for done, index in enumerate(wanted):
-        progress.info("Finding the reachable range of share %d of %d", done + 1, len(wanted))
+        show_progress("Finding the reachable ranges", done / len(wanted))
         if is_pair and index < 2 and (other := ranges.get(1 - index)):
             ranges[index] = 1 - other[1], 1 - other[0]
         else:

@@ -1,7 +1,7 @@
 """PageRank and its adjoint on a problem's edges, for weights that change from call to call."""
 
 import math
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -11,6 +11,7 @@ from fairpagerank.model.problem import Problem
 from fairpagerank.model.transitions import Floats, Transitions, Weights
 from fairpagerank.solver.pagerank.direct import Direct
 from fairpagerank.solver.pagerank.sweeper import Sweep, Sweeper
+from fairpagerank.support.messages import show_progress
 
 # The L1 error of every score vector that is reported.
 CONVERGED = 1e-9
@@ -19,6 +20,8 @@ CONVERGED = 1e-9
 _SLOW_SWEEPS = 100
 # Small means so few nodes that full LU factors are cheap, or more nodes with few edges each.
 _TINY_NODES, _SMALL_NODES, _FEW_EDGES = 200, 2000, 4
+# From this many edges on, a converged solve takes long enough to show its progress.
+_LONG_SOLVE_EDGES = 20_000_000
 
 
 class Walk:
@@ -134,9 +137,10 @@ class Walk:
         is_small = nodes <= (_SMALL_NODES if edges <= _FEW_EDGES * nodes else _TINY_NODES)
         enough = min(enough, _SLOW_SWEEPS) if is_small else enough
         tolerance = error * (1 - damping)
-        done = accelerate(
-            *sweep, state, self.blocks, damping, tolerance, max_sweeps or enough, by_largest
-        )
+        is_long = edges >= _LONG_SOLVE_EDGES and error <= CONVERGED
+        report = partial(show_progress, "Solving for PageRank") if is_long else None
+        limits = (tolerance, max_sweeps or enough)
+        done = accelerate(*sweep, state, self.blocks, damping, *limits, by_largest, report)
         if not (done or max_sweeps or is_small):
             raise ArithmeticError(f"PageRank did not converge to {error:g} in {enough} sweeps.")
         return done or max_sweeps > 0
