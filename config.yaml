@@ -66,10 +66,12 @@ methods:
 
 mind:
   accept_licence: false  # true, once you accept the terms at https://msnews.github.io/
-  zip: null              # or the path of your own copy
+  zip: null              # or the path of your own copy; MIND_ZIP=FILE overrides it
   min_occurrences: 50
-  # The paper does not state these three; they are inferred.
-  current: clicked       # or shown: which articles a history article links to
+  # The paper does not state these three. `make mind-readings` compares their sensible values.
+  # A history article links to those shown, or to those clicked. With -core, an article stays only
+  # if it occurs in both roles, and has all its edges among those that stay.
+  current: shown-core    # or clicked-core, shown, clicked
   strongest: 5           # edges that each article keeps; null keeps all
   weighted: false        # true weighs an edge by the number of logs that have it
 

@@ -112,7 +112,7 @@ def test_mind_runs_once_it_is_accepted_or_supplied(config, tmp_path):
     config["mind"]["accept_licence"] = True
     studies, datasets = planned(config)
     assert "mind" in studies["paper"].rows("datasets") and datasets.downloads("mind")
-    synthetic_log.write(tmp_path / "copy.zip", users=5)
+    synthetic_log.write(tmp_path / "copy.zip", rows=5)
     config["mind"] |= {"accept_licence": False, "zip": str(tmp_path / "copy.zip")}
     datasets = planned(config)[1]
     assert (datasets.given_files("mind"), datasets.downloads("mind")) == (

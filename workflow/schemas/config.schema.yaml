@@ -64,7 +64,7 @@ properties:
       accept_licence: {<<: *flag, default: false}
       zip: {type: [string, "null"], default: null}
       min_occurrences: *count
-      current: {enum: [clicked, shown]}
+      current: {enum: [shown-core, clicked-core, shown, clicked]}
       strongest: {type: [integer, "null"], minimum: 1}
       weighted: *flag
   metis:

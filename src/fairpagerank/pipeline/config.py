@@ -43,6 +43,8 @@ def checked(raw: dict[str, Any], schema_file: Path) -> dict[str, Any]:
         raise _explained(error)
     _fill(config, schema)
     config["mirror"] = os.environ.get("MIRROR") or config["mirror"]
+    if given := os.environ.get("MIND_ZIP"):
+        config["mind"]["zip"] = str(Path(given).expanduser())  # not every shell expands it there
     _check_names(config)
     return config
 
