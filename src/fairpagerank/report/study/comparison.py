@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 
-import numpy as np
 import pandas as pd
 
 from fairpagerank.report.sheet import Cell, Sheet, number
@@ -42,19 +41,19 @@ def _tally(agrees: pd.Series, text: str) -> Finding:
 
 
 def _datasets(study: Study) -> Iterator[Finding]:
-    both = study.published["datasets"].merge(
-        study.tables["datasets"], on="dataset", suffixes=("_paper", "")
-    )
-    is_same = (both.nodes == both.nodes_paper) & (both.edges == both.edges_paper)
-    is_same &= (both.modularity - both.modularity_paper).abs() <= 5e-4
+    found = study.against_table_one
+    is_same = pd.Series([each.keys() <= {"shares"} for each in found.values()])
     yield _tally(is_same, "Nodes, edges and modularity equal Table 1 for {} datasets.")
-    for row in both.itertuples():
-        if np.abs(np.array(row.shares_paper.split(), float) - row.shares).max() > 0.01:
-            ours = " ".join(f"{share:.3f}" for share in row.shares)
-            label = study.labels[row.dataset]
+    for name, differences in found.items():
+        text = f"{study.labels[name]} has {', '.join(differences.values())}."
+        if name in study.unlike:
             yield Finding(
-                "differs", f"{label}'s shares are {ours}, published as {row.shares_paper}."
+                "limit",
+                f"{text} As this is not the paper's graph, its results are not compared with the "
+                "published ones. `make mind-readings` tries the other ways to build it.",
             )
+        elif differences:
+            yield Finding("differs", text)
 
 
 def _rules(changes: pd.DataFrame) -> Iterator[Finding]:
@@ -189,6 +188,7 @@ def _node_ranks(study: Study, ranks: pd.DataFrame) -> Iterator[Finding]:
     if ranks.empty or (ranks.rho_nodes - ranks.value).abs().max() <= 0.01:
         return
     probes = study.tables["probes"].merge(study.runs[[*RUN_KEYS, "rho_nodes"]])
+    probes = probes[~probes.dataset.isin(list(study.unlike))]
     means = probes.groupby("dataset", sort=False)[["rho_nodes", "rho_of_orders"]].mean()
     means.insert(0, "published", ranks.groupby("dataset").value.mean())
     rows = [

@@ -16,6 +16,7 @@ from fairpagerank.report.study.side_effects import boost_runs
 from fairpagerank.support.messages import printable
 
 _PANELS_A_ROW = 5
+_PUBLISHED = "Published"
 _AXIS_LABELS = {
     "loss": "loss (√ scale)",
     "adapted_loss": "adapted loss (√ scale)",
@@ -45,11 +46,11 @@ def study_figures(study: Study) -> dict[str, bytes]:
                 continue
             floors = ours if column == loss else None
             figures[prefix + name] = _rows(study, _Row(theirs, column, floors))
-            if study.published:
+            if study.published and not study.unlike.keys() >= set(study.swept):
                 values = _published(study, problem, column)
                 rows = (
                     _Row(theirs, column, floors, "This run"),
-                    _Row(values, column, None, "Published"),
+                    _Row(values, column, None, _PUBLISHED),
                 )
                 figures[f"{prefix}{name}-beside-published"] = _rows(study, *rows)
         if len(ours):
@@ -135,6 +136,9 @@ def _panel(axes: Axes, study: Study, dataset: str, row: _Row) -> None:
 
     for variant, runs in row.runs[row.runs.dataset == dataset].groupby("variant", sort=False):
         axes.plot(*along(runs, row.column), clip_on=False, **style.look(variant, study.bounds))
+    if row.heading == _PUBLISHED and dataset in study.unlike:
+        note = "Not compared:\nanother graph"
+        axes.text(0.5, 0.5, note, transform=axes.transAxes, ha="center", va="center")
     if row.floors is not None:
         for variant, runs in row.floors[row.floors.dataset == dataset].groupby("variant"):
             axes.plot(

@@ -79,6 +79,7 @@ def _rank_tables(study: Study, sheets: dict[str, Sheet], metric: str) -> list[di
             published = ranks[(ranks.dataset == dataset) & (ranks.metric == metric)]
         table = {
             "label": label,
+            "is_unlike": dataset in study.unlike,
             "number": int(published.table.iloc[0]) if len(published) else None,
             "ours": sheets.get(name),
             "published": rank_sheet(published, "value") if len(published) else None,

@@ -1,17 +1,20 @@
 """A study's tables, read back, and the paper's values beside them."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import pandas as pd
 
+from fairpagerank.report.study.table_one import differences
 from fairpagerank.report.study.variants import Variant
 from fairpagerank.support.parquet import read_stored
 
 # For each problem, the column of `metrics` that holds its loss.
 LOSS_COLUMN = {"plain": "loss", "adapted": "adapted_loss"}
 RUN_KEYS = ["dataset", "variant", "phi"]
+# The caveat of published values whose graph we can only try to rebuild, which is MIND's.
+_REBUILT = "graph not available"
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,6 +25,8 @@ class Study:
     swept: list[str]
     tables: dict[str, pd.DataFrame]
     published: dict[str, pd.DataFrame]  # empty unless the study is on the paper's graphs
+    # Rebuilt graphs that are not the paper's, and how they differ. `published` omits their results.
+    unlike: dict[str, list[str]] = field(default_factory=dict)
 
     @classmethod
     def read(
@@ -30,7 +35,33 @@ class Study:
         stored = (each for each in map(read_stored, paths) if len(each[0]))
         tables = {record["table"]: _named(table.to_pandas()) for table, record in stored}
         values = {Path(path).stem: _named(pd.read_csv(path)) for path in published}
-        return cls(labels, swept, tables, values)
+        study = cls(labels, swept, tables, values)
+        return study._with_rebuilt_graphs_judged() if values else study
+
+    def _with_rebuilt_graphs_judged(self) -> "Study":
+        curves, ranks = self.published["curves"], self.published["ranks"]
+        rebuilt = set(curves.dataset[curves.caveat == _REBUILT])
+        unlike = {
+            name: list(found.values())
+            for name, found in self.against_table_one.items()
+            if found and name in rebuilt
+        }
+        curves = curves.assign(caveat=curves.caveat.mask(curves.caveat == _REBUILT))
+        comparable = {
+            name: values[~values.dataset.isin(list(unlike))]
+            for name, values in (("curves", curves), ("ranks", ranks))
+        }
+        return replace(self, published=self.published | comparable, unlike=unlike)
+
+    @property
+    def against_table_one(self) -> dict[str, dict[str, str]]:
+        """For each of this study's graphs that the paper lists, what differs."""
+        published = {row.dataset: row for row in self.published["datasets"].itertuples()}
+        return {
+            row.dataset: differences(row, published[row.dataset])
+            for row in self.tables["datasets"].itertuples()
+            if row.dataset in published
+        }
 
     @property
     def runs(self) -> pd.DataFrame:
