@@ -1,30 +1,37 @@
-# make [demo] | paper | study STUDY=NAME | test | test-slow | test-cluster | lint | bench
+# make [demo] | paper | study STUDY=NAME | mind-readings | test | test-slow | test-cluster | lint | bench
 #
-# MIRROR=DIR names a folder with the paper's datasets; ARGS is passed on to the tool that runs.
+# MIRROR=DIR names a folder with the paper's datasets, and MIND_ZIP=FILE your copy of MIND.
+# ARGS is passed on to the tool that runs.
 PYTHON ?= python3
 CORES ?= all
 VENV ?= .venv
 ARGS =
-export MIRROR
+export MIRROR MIND_ZIP
 
 # Through `python -m`, because a script's #! line cannot hold a path with spaces.
 RUN = "$(VENV)/bin/python" -m
 SNAKEMAKE = PYTHONPATH="workflow/plugins$${PYTHONPATH:+:$$PYTHONPATH}" \
 	$(RUN) snakemake $(STUDY) --logger brief --cores $(CORES)
+IS_DRY = $(filter -n --dry-run --dryrun,$(ARGS))
 READY = $(VENV)/.installed
 
-.PHONY: demo paper study test test-slow test-cluster lint bench
+.PHONY: demo paper study mind-readings test test-slow test-cluster lint bench
 
 demo: STUDY = demo
 paper: STUDY = paper
+mind-readings: STUDY = results/mind-readings.txt
 
 # Downloads go first, so that missing data stops the run at once.
 demo paper study: $(READY)
 	$(if $(STUDY),,$(error Name a study from config.yaml: make study STUDY=NAME))
 	@$(if $(filter demo,$(STUDY)),,$(SNAKEMAKE) $(ARGS) --until download)
 	@$(SNAKEMAKE) $(ARGS)
-	@$(if $(filter -n --dry-run --dryrun,$(ARGS)),,cd results/$(STUDY) 2> /dev/null || exit 0; \
+	@$(if $(IS_DRY),,cd results/$(STUDY) 2> /dev/null || exit 0; \
 		test -f report.html || exit 0; cat findings.txt; echo "The report is results/$(STUDY)/report.html")
+
+mind-readings: $(READY)
+	@$(SNAKEMAKE) $(ARGS)
+	@$(if $(IS_DRY),,cat $(STUDY))
 
 test: $(READY)
 	$(RUN) pytest -n auto --dist loadfile -m "not slow and not cluster" $(ARGS)

@@ -106,7 +106,7 @@ def test_by_default_every_article_has_five_edges(log, threshold):
     "settings",
     [
         {},
-        {"current": "clicked-core", "strongest": 2, "weighted": True, "min_occurrences": 2},
+        {"current": "clicked-core", "strongest": 1, "weighted": True, "min_occurrences": 2},
         {"current": "shown-core", "strongest": None, "min_occurrences": 200},
         {"current": "clicked"},
         {"current": "shown", "strongest": None, "min_occurrences": 200},

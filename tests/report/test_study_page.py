@@ -40,7 +40,7 @@ def test_mind_is_compared_only_if_its_graph_matches_table_1(tmp_path):
         tables = list(tmp_path.glob("results/_jobs/collect/small/*"))
         study = Study.read(tables, {"mind": "MIND"}, ["mind"], list(published.iterdir()))
         text = " ".join(each.text for each in paper_findings(study))
-        assert ("of the published at 0 of 1 points" in text) == is_compared
+        assert ("of the published at 0 of 2 points" in text) == is_compared
         assert ("not the paper's graph" in text) != is_compared
 
 

@@ -90,6 +90,15 @@ def builder_settings(wildcards):
     return datasets.builder_settings(wildcards.dataset)
 
 
+def mind_readings_settings(wildcards):
+    builder, table = builder_settings(wildcards), ROOT / "data/published/datasets.csv"
+    return checksums([*datasets.given_files("mind"), table]) | {
+        "supplied": builder["supplied"],
+        "table_one": str(table),
+        "min_occurrences": builder["options"]["min_occurrences"],
+    }
+
+
 def threads_for(wildcards):
     return needs.threads(datasets.edges(dataset_of(wildcards)))
 

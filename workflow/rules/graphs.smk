@@ -132,3 +132,26 @@ rule describe:
         "../../environment.yml"
     shell:
         stage("describe")
+
+
+rule mind_readings:
+    """MIND's zip → its graph's figures under each sensible reading, beside the paper's."""
+    input:
+        fetched=source_files,
+        supplied=given_files,
+    output:
+        "results/{dataset}-readings.txt",
+    params:
+        settings=mind_readings_settings,
+        code=code_of("mind_readings"),
+    wildcard_constraints:
+        dataset="mind",
+    log:
+        "results/_jobs/logs/mind_readings/{dataset}.log",
+    resources:
+        mem_mb=memory_for,
+        runtime=minutes_for,
+    conda:
+        "../../environment.yml"
+    shell:
+        stage("mind_readings")

@@ -63,7 +63,7 @@ properties:
     properties:
       accept_licence: {<<: *flag, default: false}
       zip: {type: [string, "null"], default: null}
-      min_occurrences: *count
+      min_occurrences: {<<: *count, default: 50}
       current: {enum: [shown-core, clicked-core, shown, clicked]}
       strongest: {type: [integer, "null"], minimum: 1}
       weighted: *flag

@@ -107,7 +107,7 @@ DATASETS = {
     "synthetic-mind": Dataset(
         "Synthetic (MIND format)",
         "mind",
-        1_000,
+        840,
         "Synthetic: a seeded random log in MIND's format, with none of MIND's data.",
         generator="synthetic_log",
         settings="mind",

@@ -28,6 +28,10 @@ _BLOCK_BYTES = 2**22
 _BLOCK_ROWS = 256
 
 
+class EmptyGroupError(InputError):
+    """The file is sound, but these settings leave no graph with both groups."""
+
+
 def build(
     archive: Path,
     *,
@@ -63,7 +67,9 @@ def build(
     linked = np.flatnonzero(links.sum(axis=0) + links.sum(axis=1))
     links, kept = links[linked][:, linked], kept[linked]
     if len(np.unique(group_of[kept])) < len(_GROUPS):
-        raise InputError(f"{archive} leaves a group without articles. Lower mind.min_occurrences.")
+        raise EmptyGroupError(
+            f"{archive} leaves a group without articles. Lower mind.min_occurrences."
+        )
     layer = Layer("topic", tuple(_GROUPS), group_of[kept])
     nodes = ids.take(kept).to_numpy(zero_copy_only=False)
     return Graph.from_matrix(links if weighted else links.sign(), [layer], nodes)

@@ -1,9 +1,12 @@
 """A study's tables."""
 
+from typing import Any
+
 import pandas as pd
 
 from fairpagerank.report.sheet import Cell, Sheet, number, ranked
 from fairpagerank.report.study.results import Study
+from fairpagerank.report.study.table_one import shares_text
 
 RANK_METRICS = ("rho_nodes", "rho_edges")
 _SIDE_EFFECTS = {
@@ -38,20 +41,19 @@ def study_sheets(study: Study) -> dict[str, Sheet]:
 
 def dataset_sheet(study: Study, datasets: pd.DataFrame) -> Sheet:
     rows = [
-        [
-            Cell(study.labels.get(row.dataset, row.dataset)),
-            number(row.nodes, ","),
-            number(row.edges, ","),
-            number(row.modularity, ".4f"),
-            Cell(
-                row.shares
-                if isinstance(row.shares, str)
-                else " ".join(f"{each:.3f}" for each in row.shares)
-            ),
-        ]
+        [Cell(study.labels.get(row.dataset, row.dataset)), *dataset_cells(row)]
         for row in datasets.itertuples()
     ]
     return Sheet(["dataset", "nodes", "edges", "modularity", "PageRank shares"], rows)
+
+
+def dataset_cells(row: Any) -> list[Cell]:
+    return [
+        number(row.nodes, ","),
+        number(row.edges, ","),
+        number(row.modularity, ".4f"),
+        Cell(row.shares if isinstance(row.shares, str) else shares_text(row.shares)),
+    ]
 
 
 def rank_sheet(runs: pd.DataFrame, column: str) -> Sheet:
