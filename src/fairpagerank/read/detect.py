@@ -30,7 +30,7 @@ def read_edges(source: Source, reading: Reading, grouped: GroupIds | None) -> Ed
             return stored
     if not source.is_text:
         return edges_of_table(read_table(source, reading, "edges"), reading, grouped)
-    head = source.data[:65536]
+    head = source.head[:65536]
     if re.match(rb"(?i)\s*%+MatrixMarket", head):
         from fairpagerank.read.graph_files.matrix_market import read_matrix_market  # slow to import
 

@@ -33,7 +33,7 @@ class Numbering:
         return self._count
 
     def ids(self) -> TextIds:
-        """The ids so far, by their numbers. They share memory with this: add no more after it."""
+        """The ids so far, by their numbers. They share memory with this, until the next `add`."""
         values = pa.py_buffer(self._values.values())
         if self._are_numbers:
             return TextIds(pa.Array.from_buffers(pa.int64(), len(self), [None, values]))

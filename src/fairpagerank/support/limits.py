@@ -2,9 +2,8 @@
 
 from fairpagerank.support.messages import InputError
 
-# Node and edge numbers are 32-bit.
+# Node numbers are 32-bit.
 MAX_NODES = 2**31 - 1
-MAX_EDGES = 2**31 - 1
 # Groups of all layers plus single-node targets: the solver keeps one number a node for each.
 MAX_GROUPS = 1000
 # The adapted loss has one term for each pair of groups.

@@ -12,13 +12,13 @@ from fairpagerank.read.network import Edges
 from fairpagerank.read.options import Reading
 from fairpagerank.read.source import Source
 from fairpagerank.read.stored import is_stored_graph, read_graph
-from fairpagerank.read.tables.parquet import checked_schema
+from fairpagerank.read.tables.parquet import ParquetPart
 from fairpagerank.support.messages import InputError, notes, option
 
 
 def read_stored_graph(source: Source, reading: Reading) -> Edges | None:
     """None for any other parquet file."""
-    if not is_stored_graph(checked_schema(source)):
+    if not is_stored_graph(ParquetPart(source).schema):
         return None
     if reading.get("bipartite"):
         raise InputError(f"{source.name} is already built. Leave out {option('bipartite')}.")

@@ -1,23 +1,25 @@
-"""Text tables. The first lines settle the layout, and pyarrow parses the rest."""
+"""Text tables. The first lines settle the layout, by which every block of lines is then parsed."""
 
-import csv
-import io
 import re
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 from itertools import islice
 
 import pyarrow as pa
 import pyarrow.compute as pc
-import pyarrow.csv
 
+from fairpagerank.read.decoding import count_lines
 from fairpagerank.read.options import Reading, separator_in
 from fairpagerank.read.source import Source
+from fairpagerank.read.tables import batches
+from fairpagerank.read.tables.cells import Block
 from fairpagerank.read.tables.preamble import preamble_length
-from fairpagerank.read.tables.table import Table, table_of_rows
+from fairpagerank.read.tables.table import Reader, Rest, Table
 from fairpagerank.read.tables.titles import is_known_header
 from fairpagerank.support.messages import InputError, option
 
+_LONGEST_CELL = 2**20  # in bytes; neither parser takes a longer one
 _SAMPLE_LINES = 200
 _SAMPLE_BYTES = 2**18
 _QUOTED_CELL = re.compile(rb'(?<![^\n\t;,| ])"(?:[^"]++|"")*+"(?![^\n\t;,| ])')
@@ -33,39 +35,26 @@ _SPACED_DECIMAL = re.compile(r"\S*[^\s,]\s+\S*[^\s,]\s+[-+]?[\d.]+,\d+([eE][-+]?
 
 def read_delimited(source: Source, reading: Reading, lists_nodes: bool = False) -> Table:
     """A table that `lists_nodes` may have one column, and another delimiter than the edges'."""
-    data, delimiter, is_quoted = _prepared(source, reading, lists_nodes)
-    if delimiter == _ONE_COLUMN:
+    text = _Text(source, reading, lists_nodes)
+    if text.delimiter == _ONE_COLUMN:
         return _one_column(source, reading)
-    head = list(islice(_rows(source.name, data, delimiter, is_quoted), _SAMPLE_LINES))
+    block = text.prepared(text.first)
+    head = list(islice(block.rows(), _SAMPLE_LINES))
     lacks_corner = _lacks_corner([row for _, row in head])
     skipped = 0 if lacks_corner else preamble_length(source.name, [row for _, row in head])
     first_line, first_row = head[skipped]
-
-    def rows() -> Iterator[tuple[int, list[str]]]:
-        return islice(_rows(source.name, data, delimiter, is_quoted), skipped, None)
-
-    if lacks_corner:
-        lines, cells = zip(*rows(), strict=True)
-        return table_of_rows(source.name, [["", *cells[0]], *cells[1:]], lines)
-    columns = _parse_regular(data, delimiter, is_quoted, first_line, len(first_row))
-    if columns is None:
-        lines, cells = zip(*rows(), strict=True)
-        table = table_of_rows(source.name, cells, lines)
-    else:
-        padding = (b" ", b"\t", b"\xc2\xa0")
-        table = Table(
-            source.name,
-            columns,
-            header=None,
-            place_of=lambda row: f"line {next(islice(rows(), row, None))[0]}",
-            is_padded=any(pad[-1:] in data for pad in padding if pad != delimiter.encode()),
-        )
-    commented = None if skipped else _commented_header(source, reading, delimiter, len(first_row))
-    return replace(table, is_escaped=b"'" in data, commented=commented)
+    first = first_line, ["", *first_row] if lacks_corner else first_row
+    table = block.table(first, is_first=True)
+    if text.has_more and source.survey:
+        table = replace(table, rest=Rest(partial(text.readers, first), source.survey.line_count))
+    commented = None
+    if not (skipped or lacks_corner):
+        commented = _commented_header(source, reading, block.delimiter, len(first_row))
+    return replace(table, commented=commented)
 
 
 def leading_comments(source: Source) -> list[str]:
-    found = _LEADING_COMMENTS.match(source.data, 0, 2**16)
+    found = _LEADING_COMMENTS.match(source.head, 0, 2**16)
     return [line.strip() for line in found[0].decode().split("\n") if line.strip()] if found else []
 
 
@@ -101,33 +90,119 @@ def _one_column(source: Source, reading: Reading) -> Table:
 
 def first_rows(source: Source, reading: Reading) -> list[list[str]]:
     """A sample, cheap even of a large file. Empty if it cannot be read alone."""
-    end = source.data.rfind(b"\n", 0, _SAMPLE_BYTES) if len(source.data) > _SAMPLE_BYTES else None
+    end = source.head.rfind(b"\n", 0, _SAMPLE_BYTES) if len(source.head) > _SAMPLE_BYTES else None
     try:
-        prepared = _prepared(replace(source, data=source.data[:end]), reading)
-        return [row for _, row in islice(_rows(source.name, *prepared), _SAMPLE_LINES)]
+        text = _Text(replace(source, blocks=lambda: iter([source.head[:end]])), reading)
+        return [row for _, row in islice(text.prepared(text.first).rows(), _SAMPLE_LINES)]
     except InputError:
         return []
 
 
-def _prepared(
-    source: Source, reading: Reading, lists_nodes: bool = False
-) -> tuple[bytes, str, bool]:
-    """The text without comments, its delimiter, and whether cells are in quotes.
+class _Text:
+    """A file's layout, which its first block settles for all.
 
-    Every edit here keeps the line ends, so that messages give the file's own line numbers.
+    A block is some whole rows, with the number of the line where they start. Every edit here keeps
+    the line ends, so that messages give the file's own line numbers.
     """
-    data = source.data
-    if reading.get("comments") is not False and (b"#" in data or b"%" in data):
-        data = _without_comments(data)
-    delimiter = _delimiter(source.name, data, separator_in(reading, "delimiter"), lists_nodes)
-    if reading.get("comments") is None and len(data) < len(source.data):
-        _check_comments(source, data, delimiter)
-    if delimiter == " ":
-        data = _single_spaced(data)
-    elif delimiter == _COLONS:
-        data, delimiter = data.replace(b"\t", b" ").replace(_COLONS.encode(), b"\t"), "\t"
-    is_quoted = b'"' in data and (delimiter not in "\t " or _is_well_quoted(data, delimiter))
-    return data, delimiter, is_quoted
+
+    def __init__(self, source: Source, reading: Reading, lists_nodes: bool = False) -> None:
+        self._source, self._comments = source, reading.get("comments")
+        given = separator_in(reading, "delimiter")
+        self._cell_starts = f"\n{_DELIMITERS}{_COLONS}{given or ''}".encode()
+        self.first, *more = list(islice(self._blocks(), 2)) or [(1, b"")]
+        self.has_more = bool(more)
+        sample = self._uncommented(self.first[1])
+        self.delimiter = _delimiter(source.name, sample, given, lists_nodes)
+        self._between = "\t" if self.delimiter == _COLONS else self.delimiter
+        self._are_comments_checked = self._comments is not None
+        self._check_comments(self.first[1], sample)
+        self._takes_quotes = self._between not in "\t " or self._is_well_quoted()
+
+    def readers(self, first: tuple[int, list[str]], _: object) -> Iterator[Reader]:
+        """For the blocks after the first. `first` is the table's first row, with its line."""
+        for block in islice(self._blocks(), 1, None):
+            yield partial(lambda block: self.prepared(block).table(first), block)
+
+    def prepared(self, block: tuple[int, bytes]) -> Block:
+        line, data = block
+        self._check_comments(data, uncommented := self._uncommented(data))
+        data = self._evenly_delimited(uncommented)
+        is_quoted = self._takes_quotes and b'"' in data
+        return Block(self._source.name, line, data, self._between, is_quoted)
+
+    def _blocks(self) -> Iterator[tuple[int, bytes]]:
+        """The first is long enough to judge the table by, and none ends inside a quoted cell."""
+        line, pieces, lines = 1, [], 0
+        for piece in self._source.blocks():
+            pieces.append(piece)
+            lines += count_lines(piece)
+            if line == 1 and (lines < batches.FIRST_ROWS or not self._uncommented(piece).strip()):
+                continue
+            if not _may_end_in_quotes(pieces, self._cell_starts):
+                yield line, b"".join(pieces)
+                line, pieces, lines = line + lines, [], 0
+        if pieces:
+            yield line, b"".join(pieces)
+
+    def _uncommented(self, data: bytes) -> bytes:
+        has_comments = self._comments is not False and (b"#" in data or b"%" in data)
+        return _without_comments(data) if has_comments else data
+
+    def _evenly_delimited(self, data: bytes) -> bytes:
+        """With one character between cells."""
+        if self.delimiter == _COLONS:
+            return data.replace(b"\t", b" ").replace(_COLONS.encode(), b"\t")
+        return _single_spaced(data) if self.delimiter == " " else data
+
+    def _is_well_quoted(self) -> bool:
+        survey = self._source.survey
+        return bool(survey and survey.has_quotes) and all(
+            _is_well_quoted(self._evenly_delimited(self._uncommented(data)), self._between)
+            for _, data in self._blocks()
+            if b'"' in data
+        )
+
+    def _check_comments(self, data: bytes, uncommented: bytes) -> None:
+        """Hashtags make fine ids, and must not vanish as comments."""
+        if self._are_comments_checked or len(uncommented) == len(data):
+            return
+        between = rb"[ \t]" if self.delimiter == " " else re.escape(self.delimiter.encode())
+        suspect = re.compile(rb"(?m)^[#%]\w+" + between + rb".*")
+        if not suspect.search(data):
+            return
+        has_rows, has_tags, place = False, False, None
+        for line, block in self._blocks():
+            rows = self._uncommented(block)
+            has_rows |= bool(rows.strip())
+            has_tags |= bool(re.search(between + rb" ?[#%]\w", rows))
+            if not place and (found := suspect.search(block)):
+                place = line + block.count(b"\n", 0, found.start()), found[0].decode()[:60]
+        if place and (has_tags or not has_rows):
+            raise InputError(
+                f"{self._source.name}, line {place[0]}: {place[1]!r} may be a comment or a row. "
+                f"Settle it with {option('comments', True)} or {option('comments', False)}."
+            )
+        self._are_comments_checked = True
+
+
+def _may_end_in_quotes(pieces: list[bytes], starts: bytes) -> bool:
+    """Inside a cell quotes are doubled, so the last odd run of them would be the opening one.
+
+    That comes after one of `starts`.
+    """
+    searched = 0
+    for piece in reversed(pieces):
+        end = len(piece)
+        while end := piece.rfind(b'"', max(0, len(piece) + searched - _LONGEST_CELL), end) + 1:
+            start = end - 1
+            while start and piece[start - 1] == ord('"'):
+                start -= 1
+            if (end - start) % 2:
+                return not start or piece[start - 1] in starts
+            end = start
+        if (searched := searched + len(piece)) >= _LONGEST_CELL:
+            break
+    return False
 
 
 def _without_comments(data: bytes) -> bytes:
@@ -167,65 +242,6 @@ def _lacks_corner(rows: list[list[str]]) -> bool:
     names = [row[0] for row in rows[1:]]
     is_numbered = names == [str(at + 1) for at in range(len(names))] and is_known_header(rows[0])
     return all(row[-1] for row in rows) and (is_numbered or names == rows[0][: len(names)])
-
-
-def _parse_regular(
-    data: bytes, delimiter: str, is_quoted: bool, first_line: int, width: int
-) -> list[pa.ChunkedArray] | None:
-    """None for what needs the slow, careful parser: ragged rows and odd quotes."""
-    if is_quoted and (data.count(b'"') % 2 or f'{delimiter} "'.encode() in data):
-        return None
-    names = [str(index) for index in range(width)]
-    try:
-        table = pyarrow.csv.read_csv(
-            pa.BufferReader(data),
-            pyarrow.csv.ReadOptions(column_names=names, skip_rows=first_line - 1),
-            pyarrow.csv.ParseOptions(
-                delimiter=delimiter, quote_char=is_quoted and '"', newlines_in_values=is_quoted
-            ),
-            pyarrow.csv.ConvertOptions(column_types=dict.fromkeys(names, pa.string())),
-        )
-    except pa.ArrowInvalid:
-        return None
-    # Spreadsheets save an empty row as a row of delimiters.
-    is_empty = pc.equal(table[0], "")
-    if pc.any(is_empty).as_py():
-        for column in table.columns[1:]:
-            is_empty = pc.and_(is_empty, pc.equal(column, ""))
-        table = table.filter(pc.invert(is_empty))
-    # A delimiter at the end of every line adds no column.
-    while table.num_columns > 2 and not table[-1][0].as_py() and not pc.max(table[-1]).as_py():
-        table = table.remove_column(table.num_columns - 1)
-    return table.columns
-
-
-def _rows(
-    name: str, data: bytes, delimiter: str, is_quoted: bool
-) -> Iterator[tuple[int, list[str]]]:
-    """Each row that is not empty, with the line that it starts on."""
-    text = io.TextIOWrapper(io.BytesIO(data), "utf-8", newline="")
-    is_open = False
-
-    def lines() -> Iterator[str]:
-        nonlocal is_open
-        yield from text
-        is_open = True  # only a row with an unclosed quote reads past the end
-
-    reader = csv.reader(
-        lines(), delimiter=delimiter, skipinitialspace=True, quotechar='"' if is_quoted else None
-    )
-    line = 1
-    try:
-        for row in reader:
-            if is_open:
-                raise csv.Error
-            if any(cell.strip() for cell in row):
-                yield line, row
-            line = reader.line_num + 1
-    except csv.Error:
-        raise InputError(
-            f"{name}, line {line}: a quote is never closed, or a cell is far too long. Correct it."
-        ) from None
 
 
 def _delimiter(name: str, data: bytes, given: str | None, lists_nodes: bool) -> str:
@@ -294,14 +310,3 @@ def _single_spaced(data: bytes) -> bytes:
         while b"  " in data:
             data = data.replace(b"  ", b" ")
     return data.replace(b" \n", b"\n").replace(b"\n ", b"\n").strip(b" ")
-
-
-def _check_comments(source: Source, uncommented: bytes, delimiter: str) -> None:
-    """Hashtags make fine ids, and must not vanish as comments."""
-    between = rb"[ \t]" if delimiter == " " else re.escape(delimiter.encode())
-    suspect = re.search(rb"(?m)^[#%]\w+" + between + rb".*", source.data)
-    if suspect and (not uncommented.strip() or re.search(between + rb" ?[#%]\w", uncommented)):
-        raise InputError(
-            f"{source.line_at(suspect.start())}: {suspect[0].decode()[:60]!r} may be a comment or "
-            f"a row. Settle it with {option('comments', True)} or {option('comments', False)}."
-        )

@@ -57,7 +57,7 @@ def as_commented(table: Table, comments: list[str], reading: Reading) -> tuple[T
 
 def networkx_table(source: Source, reading: Reading) -> Table | None:
     """For rows such as `a b {'weight': 2}`. An edge without the key has weight 1."""
-    head = source.data[: 2**16].decode(errors="ignore").split("\n")
+    head = source.head[: 2**16].decode(errors="ignore").split("\n")
     first = next((line for line in head if line.strip() and line[0] not in "#%"), "")
     if not _WITH_DICT.fullmatch(first):
         return None

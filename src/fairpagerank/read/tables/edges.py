@@ -1,16 +1,17 @@
 """From a table with one edge a row to its edges."""
 
+from collections import Counter
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
-import pyarrow as pa
-import pyarrow.compute as pc
 
-from fairpagerank.read.ids import id_array, locate
 from fairpagerank.read.network import Edges
 from fairpagerank.read.options import Reading, edge_column_options
 from fairpagerank.read.roles.edges import EdgeRoles, edge_roles
 from fairpagerank.read.roles.evidence import GroupIds
+from fairpagerank.read.tables.batches import has_rows, mapped, whole
+from fairpagerank.read.tables.collect import collect_edges
 from fairpagerank.read.tables.dialects import with_cytoscape_ends
 from fairpagerank.read.tables.header import settle_edge_header
 from fairpagerank.read.tables.matrices import edges_of_matrix
@@ -18,54 +19,46 @@ from fairpagerank.read.tables.rows import EdgeRows, edge_rows
 from fairpagerank.read.tables.table import Table
 from fairpagerank.read.tables.where import no_row_error
 
-# The nodes, and the positions of the sources and then of the targets among them.
-Numbering = Callable[[EdgeRows, EdgeRoles], tuple[np.ndarray, np.ndarray]]
-
-
-def number_texts(rows: EdgeRows, _: EdgeRoles) -> tuple[np.ndarray, np.ndarray]:
-    columns = [rows.ends.ids(0), rows.ends.ids(1)]
-    for one, other in ((0, 1), (1, 0)):
-        # pandas writes 1 as 1.0 in a column that once had a gap.
-        if _all_match(columns[one], r"^-?\d+\.0$") and _all_match(columns[other], r"^-?\d+$"):
-            columns[one] = pc.utf8_slice_codeunits(columns[one], 0, -2)
-    ends = pa.chunked_array(columns[0].chunks + columns[1].chunks, pa.string())
-    encoded = ends.dictionary_encode().combine_chunks()
-    nodes = encoded.dictionary.to_numpy(zero_copy_only=False)
-    if rows.lone is not None:
-        lone = id_array(pc.unique(rows.lone).to_pylist())
-        nodes = np.append(nodes, lone[locate(lone, nodes) < 0])
-    return nodes, encoded.indices.to_numpy()
-
-
-def _all_match(texts: pa.ChunkedArray, pattern: str) -> bool:
-    return all(
-        pc.all(pc.match_substring_regex(part, pattern)).as_py() for part in (texts[:1], texts)
-    )
+# For ids that are not text: the nodes, and the positions of the sources and then the targets.
+Numbered = Callable[[EdgeRows, EdgeRoles], tuple[np.ndarray, np.ndarray]]
 
 
 def edges_of_table(
     table: Table,
     reading: Reading,
     grouped: GroupIds | None = None,
-    number: Numbering = number_texts,
+    number: Numbered | None = None,
 ) -> Edges:
     if not edge_column_options(reading) and (matrix := edges_of_matrix(table, reading)):
         return matrix
+    if table.header is None and reading.get("header") is None and _may_count_rows(table):
+        table = whole(table)
     table = settle_edge_header(table, reading, grouped)
-    if with_ends := with_cytoscape_ends(table, reading):
-        table, number = with_ends, number_texts
+    if with_cytoscape_ends(table, reading):
+        table, number = (
+            mapped(lambda batch: with_cytoscape_ends(batch, reading) or batch, table),
+            None,
+        )
     roles = edge_roles(table, reading, grouped)
-    rows = edge_rows(table, roles)
-    if roles.conditions and len(table) and not len(rows.ends) and rows.lone is None:
+    if number:
+        edges, left_out = _numbered(table, roles, number)
+    else:
+        edges, left_out = collect_edges(table, roles, reading)
+    if roles.conditions and len(table) and not edges.node_count:
         raise no_row_error(table, roles.conditions)
+    account = roles.account | {"rows_left_out": dict(left_out)}
+    return replace(edges, titles=roles.titles, account=account)
+
+
+def _may_count_rows(table: Table) -> bool:
+    """Whether the first row may state the table's size, which only all the rows can settle."""
+    cells = table.first_row()[1:3] if table.rest else []
+    return any(cell.isdecimal() and has_rows(table, int(cell) + 1) for cell in cells)
+
+
+def _numbered(table: Table, roles: EdgeRoles, number: Numbered) -> tuple[Edges, Counter[str]]:
+    rows = edge_rows(table, roles)
     nodes, positions = number(rows, roles)
-    return Edges(
-        table.name,
-        {"id": nodes},
-        sources=positions[: len(rows.ends)],
-        targets=positions[len(rows.ends) :],
-        weights=rows.weights,
-        undirected=rows.undirected,
-        titles=roles.titles,
-        account=roles.account | {"rows_left_out": dict(rows.left_out)},
-    )
+    sources, targets = np.split(positions, 2)
+    edges = Edges(table.name, {"id": nodes}, sources, targets, rows.weights, rows.undirected)
+    return edges, rows.left_out

@@ -38,7 +38,7 @@ _FORMATS = [
 def check_format(source: Source, reading: Reading) -> None:
     for pattern, suffix, *described in _FORMATS:
         is_suffixed = source.suffix == suffix and not edge_column_options(reading)
-        if is_suffixed or (pattern and re.match(pattern, source.data[:4096])):
+        if is_suffixed or (pattern and re.match(pattern, source.head[:4096])):
             raise _refusal(source.name, *described)
 
 

@@ -10,6 +10,7 @@ import pyarrow.compute as pc
 from fairpagerank.read.ids import id_array, locate
 from fairpagerank.read.network import Edges, weight_remedy
 from fairpagerank.read.options import Reading
+from fairpagerank.read.tables.batches import whole
 from fairpagerank.read.tables.table import Table
 from fairpagerank.read.tables.titles import is_edge_header, is_nameless
 from fairpagerank.support.messages import InputError, notes, option
@@ -30,6 +31,8 @@ def edges_of_matrix(table: Table, reading: Reading) -> Edges | None:
         if sorted(at) == list(range(len(rows))) and not re.match(r"[-+.]?\d", header[0]):
             return _labelled(body, rows, at, reading)
     if is_nameless(header[0]) and width > 3 and not _is_number(body, 0) and _are_numbers(body, 1):
+        if table.rest:
+            return edges_of_matrix(whole(table), reading)
         if not reading.get("bipartite"):
             raise InputError(
                 f"{table.name} seems to be a matrix whose rows and columns name different things. "

@@ -1,80 +1,118 @@
-"""Parquet: one file, or a folder of parts as Spark and Dask write it."""
+"""Parquet, a batch of rows at a time."""
 
+from collections.abc import Callable, Collection, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from functools import cached_property, partial
 from pathlib import Path
-from urllib.parse import unquote
 
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from fairpagerank.read.source import Source, check_unpacked, open_source
-from fairpagerank.read.tables.table import Table, table_of_arrow
-from fairpagerank.support.limits import MAX_EDGES, check_limit, max_unpacked_bytes
+from fairpagerank.read.source import Source
+from fairpagerank.read.tables.batches import table_of_batches
+from fairpagerank.read.tables.table import Reader, Table
 from fairpagerank.support.messages import InputError
 
-
-def read_parquet(source: Source) -> Table:
-    return table_of_arrow(source.name, _arrow(source))
-
-
-def checked_schema(source: Source) -> pa.Schema:
-    """Of a file that is within the limits."""
-    try:
-        file = pq.ParquetFile(pa.BufferReader(source.data))
-    except (pa.ArrowException, OSError):
-        raise _damaged(source) from None
-    meta = file.metadata
-    check_limit(meta.num_rows, MAX_EDGES, f"rows in {source.name}", "Split the graph.")
-    stated = sum(meta.row_group(at).total_byte_size for at in range(meta.num_row_groups))
-    # A run of equal values is tiny on disk even before compression.
-    size = max(stated, 4 * meta.num_rows * meta.num_columns)
-    check_unpacked(source, size, max_unpacked_bytes(len(source.data)))
-    return file.schema_arrow
+BATCH_ROWS = 2**20
+_BUFFER_BYTES = 2**20
 
 
-def _arrow(source: Source) -> pa.Table:
-    checked_schema(source)
-    try:
-        return pq.ParquetFile(pa.BufferReader(source.data)).read()
-    except (pa.ArrowException, OSError):
-        raise _damaged(source) from None
+@dataclass(frozen=True, eq=False)
+class ParquetPart:
+    source: Source
+    constants: Mapping[str, str] = field(default_factory=dict)  # further columns, of one value
 
+    @cached_property
+    def metadata(self) -> pq.FileMetaData:
+        """Of a file that is within the limits."""
+        with self._opened(None) as file:
+            meta = file.metadata
+        stated = sum(meta.row_group(at).total_byte_size for at in range(meta.num_row_groups))
+        # A run of equal values is tiny on disk even before compression.
+        self.source.packed.check_unpacked(max(stated, 4 * meta.num_rows * meta.num_columns))
+        return meta
 
-def _damaged(source: Source) -> InputError:
-    return InputError(f"{source.name} is damaged or cut short. Get a complete copy.")
+    @cached_property
+    def schema(self) -> pa.Schema:
+        with self._opened(self.metadata) as file:
+            return file.schema_arrow
 
+    @property
+    def titles(self) -> list[str]:
+        """pandas stores a frame's index last. It comes first here, as in a CSV."""
+        titles = self.schema.names + [key for key in self.constants if key not in self.schema.names]
+        return sorted(titles, key=lambda title: not title.startswith("__index_level_"))
 
-def read_parts(folder: Path) -> Table:
-    """Names that start with _ or . are not data. A subfolder `key=value` adds a column."""
-    if (folder / "_delta_log").exists():
-        raise InputError(
-            f"{folder} is a Delta table, whose files include deleted rows. Save it as parquet."
-        )
-    parts = []
-    for file in sorted(folder.rglob("*")):
-        steps = file.relative_to(folder).parts
-        if not file.is_file() or any(step.startswith(("_", ".")) for step in steps):
-            continue
-        with file.open("rb") as opened:
-            if opened.read(4) != b"PAR1":
-                raise InputError(
-                    f"{folder} is a folder, and {file.name} in it is not parquet. Name one file, "
-                    "or join the parts into one."
+    def batches(
+        self, wanted: Collection[str] | None
+    ) -> Iterator[tuple[int, Callable[[], pa.Table]]]:
+        """Each batch's length, and a call that reads it. Any thread may make the call."""
+        columns = None if wanted is None else [each for each in self.schema.names if each in wanted]
+        groups: list[int] = []
+        length = 0
+        for group in range(self.metadata.num_row_groups):
+            size = self.metadata.row_group(group).num_rows
+            if groups and length + size > BATCH_ROWS:
+                yield length, partial(self._read, groups, columns)
+                groups, length = [], 0
+            if size <= BATCH_ROWS:
+                groups, length = [*groups, group], length + size
+                continue
+            # A longer row group can only be read from its start, and so by one caller.
+            with self._opened(self.metadata) as file:
+                for batch in file.iter_batches(BATCH_ROWS, [group], columns):
+                    yield len(batch), partial(pa.Table.from_batches, [batch])
+        if groups or not self.metadata.num_row_groups:
+            yield length, partial(self._read, groups, columns)
+
+    def _read(self, groups: list[int], columns: list[str] | None) -> pa.Table:
+        with self._opened(self.metadata) as file:
+            return file.read_row_groups(groups, columns, use_threads=False)
+
+    @contextmanager
+    def _opened(self, metadata: pq.FileMetaData | None) -> Iterator[pq.ParquetFile]:
+        packed = self.source.packed
+        origin = pa.py_buffer(self.source.data) if packed.layers else packed.origin
+        try:
+            with (
+                pa.OSFile(str(origin)) if isinstance(origin, Path) else pa.BufferReader(origin)
+            ) as stream:
+                yield pq.ParquetFile(
+                    stream, metadata=metadata, buffer_size=_BUFFER_BYTES, pre_buffer=False
                 )
-        part = _arrow(open_source(file))
-        for key, is_pair, value in (step.partition("=") for step in steps[:-1]):
-            if is_pair and key not in part.column_names:
-                text = "" if value == "__HIVE_DEFAULT_PARTITION__" else unquote(value)
-                part = part.append_column(key, pa.repeat(text, len(part)))
-        parts.append(part)
-    if not parts or any(set(part.column_names) != set(parts[0].column_names) for part in parts):
-        raise InputError(f"{folder} must hold parquet parts with the same columns. Name one file.")
-    try:
-        return table_of_arrow(str(folder), pa.concat_tables(parts))
-    except pa.ArrowException:
-        # As text, ids of any two types keep their digits.
-        tables = [table_of_arrow(str(folder), each.select(parts[0].column_names)) for each in parts]
-        texts = [
-            pa.table([each.texts(at) for at in range(len(each.columns))], each.header)
-            for each in tables
-        ]
-        return table_of_arrow(str(folder), pa.concat_tables(texts))
+        except (pa.ArrowException, OSError):
+            raise InputError(
+                f"{self.source.name} is damaged or cut short. Get a complete copy."
+            ) from None
+
+
+def read_parquet(name: str, parts: list[ParquetPart]) -> Table:
+    """The rows of these parts in turn. They have the same columns, in any order."""
+    titles = parts[0].titles
+
+    def readers(used: Collection[int] | None) -> Iterator[Reader]:
+        wanted, start = None if used is None else {titles[at] for at in used}, 0
+        for part in parts:
+            for length, read in part.batches(wanted):
+                yield partial(_table, name, titles, part, read, length, start)
+                start += length
+
+    return table_of_batches(readers, sum(part.metadata.num_rows for part in parts))
+
+
+def _table(
+    name: str,
+    titles: list[str],
+    part: ParquetPart,
+    read: Callable[[], pa.Table],
+    length: int,
+    start: int,
+) -> Table:
+    batch, columns = read(), []
+    for at, title in enumerate(titles):
+        if places := batch.schema.get_all_field_indices(title):
+            columns.append(batch.column(places[min(titles[:at].count(title), len(places) - 1)]))
+        else:
+            columns.append(pa.chunked_array([pa.repeat(part.constants.get(title), length)]))
+    return Table(name, columns, titles, lambda row: f"row {start + row + 1}")

@@ -24,12 +24,15 @@ def position_in(name: str) -> int | None:
     return int(name) - 1 if str(name).isdecimal() and int(name) > 0 else None
 
 
+# It reads one batch of a table. Any thread may call it.
+Reader = Callable[[], "Table"]
+
+
 @dataclass(frozen=True)
 class Rest:
     """The batches of a table after its first."""
 
-    # From the first batch and the columns that are needed. Each batch is read when it is called.
-    readers: Callable[["Table", Collection[int] | None], Iterable[Callable[[], "Table"]]]
+    readers: Callable[[Collection[int] | None], Iterable[Reader]]  # given the columns needed
     row_count: int  # of all batches, at most
 
 
@@ -149,7 +152,7 @@ class Table:
                     f"{self.title(index)} is a float too large to keep an id's digits. Save the "
                     "ids as whole numbers or as text.",
                 )
-        if (row := pc.index(ids, "").as_py()) >= 0:
+        if (row := pc.index(pc.binary_length(ids), 0).as_py()) >= 0:
             raise self.error(row, f"{self.title(index)} is empty. Fill it in, or delete the row.")
         return ids
 
@@ -196,7 +199,7 @@ class Table:
                 return texts.cast(pa.float64())
             except pa.ArrowInvalid:
                 pass
-        texts = pc.replace_substring_regex(texts, r"(\d)[\s\x{a0}\x{202f}'’](\d{3})", r"\1\2")
+        texts = _without_spaces(texts)
         mark = decimal or self._decimal_mark(texts)
         other = "," if mark == "." else "."
         texts = pc.if_else(
@@ -208,10 +211,13 @@ class Table:
         is_number = pc.match_substring_regex(texts, _NUMBER)
         return pc.if_else(is_number, texts, None).cast(pa.float64())
 
+    def evident_decimal(self, index: int) -> str | None:
+        """The decimal mark, if a cell of this column leaves no doubt of it."""
+        return _evident_mark(_without_spaces(self.texts(index)))
+
     def _decimal_mark(self, texts: pa.ChunkedArray) -> str:
-        for mark in ".,":
-            if pc.any(_matches(texts, _IS_DECIMAL, mark)).as_py():
-                return mark
+        if mark := _evident_mark(texts):
+            return mark
         if (row := pc.index(_matches(texts, r"^\d+M\d{3}$", ","), True).as_py()) >= 0:
             raise self.error(
                 row,
@@ -219,6 +225,15 @@ class Table:
                 f"Settle it with {option('decimal', ',')} or {option('decimal', '.')}",
             )
         return "."
+
+
+def _without_spaces(texts: pa.ChunkedArray) -> pa.ChunkedArray:
+    """Without the spaces and apostrophes that separate thousands."""
+    return pc.replace_substring_regex(texts, r"(\d)[\s\x{a0}\x{202f}'’](\d{3})", r"\1\2")
+
+
+def _evident_mark(texts: pa.ChunkedArray) -> str | None:
+    return next((m for m in ".," if pc.any(_matches(texts, _IS_DECIMAL, m)).as_py()), None)
 
 
 def _uuid_texts(column: pa.ChunkedArray) -> pa.ChunkedArray:
@@ -246,14 +261,6 @@ def _matches(texts: pa.ChunkedArray, pattern: str, mark: str) -> pa.ChunkedArray
     other = "," if mark == "." else "."
     pattern = pattern.replace("M", f"[{mark}]").replace("O", f"[{other}]")
     return pc.match_substring_regex(texts, pattern)
-
-
-def table_of_arrow(name: str, table: pa.Table) -> Table:
-    """pandas stores a frame's index last. It comes first here, as in a CSV."""
-    titles = table.column_names
-    order = sorted(range(len(titles)), key=lambda at: not titles[at].startswith("__index_level_"))
-    columns = [table.column(at) for at in order]
-    return Table(name, columns, [titles[at] for at in order], lambda row: f"row {row + 1}")
 
 
 def table_of_rows(name: str, rows: Sequence[Sequence[str]], lines: Sequence[int]) -> Table:
