@@ -2,7 +2,9 @@
 #
 # MIRROR=DIR names a folder with the paper's datasets, and MIND_ZIP=FILE your copy of MIND.
 # ARGS is passed on to the tool that runs.
-PYTHON ?= python3
+# PYTHON names the Python for .venv. Without it, .venv keeps its own if that is suitable.
+PYTHON ?= $(shell "$(VENV)/bin/python" scripts/make_venv.py 2> /dev/null \
+	&& echo "$(VENV)/bin/python" || echo python3)
 CORES ?= all
 VENV ?= .venv
 ARGS =
@@ -15,7 +17,7 @@ SNAKEMAKE = PYTHONPATH="workflow/plugins$${PYTHONPATH:+:$$PYTHONPATH}" \
 IS_DRY = $(filter -n --dry-run --dryrun,$(ARGS))
 READY = $(VENV)/.installed
 
-.PHONY: demo paper study mind-readings test test-slow test-cluster lint bench
+.PHONY: always demo paper study mind-readings test test-slow test-cluster lint bench
 
 demo: STUDY = demo
 paper: STUDY = paper
@@ -50,9 +52,12 @@ lint: $(READY)
 bench: $(READY)
 	$(RUN) benchmarks $(ARGS)
 
+# This file changes only when the environment is made again.
+$(VENV)/pyvenv.cfg: always
+	@$(PYTHON) scripts/make_venv.py "$(VENV)"
+
 # pip would compile the libraries on one core. Like it, we pass over their files that do not compile.
-$(READY): requirements.txt pyproject.toml
-	$(PYTHON) -m venv "$(VENV)"
+$(READY): $(VENV)/pyvenv.cfg requirements.txt pyproject.toml
 	$(RUN) pip install --quiet --disable-pip-version-check --no-deps --no-compile -r requirements.txt -e .
 	$(RUN) compileall -qq -j 0 "$(VENV)/lib" || true
 	$(RUN) compileall -q src
