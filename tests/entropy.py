@@ -1,6 +1,7 @@
 """The least divergence by a conic solver, and small problems with random mixes of goals."""
 
 import numpy as np
+import pytest
 import scipy.sparse as sp
 from oracles import dense_pagerank, dense_rows, dense_shares, flow_program, project, random_graph
 
@@ -19,7 +20,7 @@ def dense_divergence(problem, weights):
 
 def conic_least_divergence(problem, distance=0.0):
     """Over scores and edge flows, with √loss at most `distance`. Infinite if nothing is."""
-    import cvxpy as cp
+    cp = pytest.importorskip("cvxpy")
 
     graph, nodes = problem.graph, problem.graph.node_count
     equal, right, limits, shares = flow_program(problem)

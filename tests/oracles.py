@@ -1,6 +1,7 @@
 """Slow, dense answers that share no code with the package, and small graphs to ask them about."""
 
 import numpy as np
+import pytest
 import scipy.sparse as sp
 from hypothesis import strategies as st
 from scipy import optimize
@@ -133,7 +134,7 @@ def linear_ranges(problem):
 
 def conic_best_distance(problem):
     """The lowest √loss of a problem with one pool and any goals."""
-    import cvxpy as cp
+    cp = pytest.importorskip("cvxpy")
 
     equal, right, limits, shares = pooled_program(problem, 0)
     flows, allowed = cp.Variable(equal.shape[1], nonneg=True), cp.Variable(len(shares))

@@ -140,7 +140,7 @@ def test_resources_grow_with_the_graph_and_with_each_retry(config):
 
 
 def test_the_conda_environment_keeps_in_step_with_the_pins():
-    pins = set((ROOT / "requirements.txt").read_text().lower().splitlines())
+    pins = set(re.findall(r"(?m)^[^;\n]+", (ROOT / "requirements.txt").read_text().lower()))
     listed = yaml.safe_load((ROOT / "environment.yml").read_text())["dependencies"][-1]["pip"]
     project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
     needed = project["dependencies"] + project["optional-dependencies"]["pipeline"]
