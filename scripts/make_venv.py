@@ -4,7 +4,7 @@ Without a folder it only checks that Python. Any old one must get as far as the 
 file keeps to old syntax.
 """
 
-# ruff: noqa: PTH, UP031
+# ruff: noqa: PTH110, PTH113, PTH114, PTH118, UP031
 import os
 import platform
 import shutil

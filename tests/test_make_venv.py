@@ -30,9 +30,8 @@ def make(tmp_path):
 
 def test_too_old_a_python_gets_one_sentence_and_makes_nothing(make, tmp_path):
     pretend = "import runpy, sys; sys.version_info = (3, 10); sys.argv.pop(0)"
-    result = make(
-        f"PYTHON='{sys.executable}' -c '{pretend}; runpy.run_path(sys.argv[0], None, __name__)'"
-    )
+    script = f"{pretend}; runpy.run_path(sys.argv[0], None, __name__)"
+    result = make(f"PYTHON='{sys.executable}' -c '{script}'")
     assert result.returncode and not (tmp_path / ".venv").exists()
     assert result.stderr.startswith("fairpagerank needs Python 3.11 to 3.1")
     assert "not 3.10" in result.stderr and len(result.stderr.splitlines()) == 2
