@@ -38,7 +38,9 @@ def test_the_divergence_is_a_conic_solver_s(seed, pull, mixed):
     assert solution.stop == "target-met"
     assert problem.is_met(dense_shares(problem, solution.weights))
     assert solution.weights.min() > 0
-    assert_least(problem, solution, conic_least_divergence(problem))
+    # An exact target is met to a tolerance, and the way that is left has a price of its own.
+    left = dense_loss(problem, solution.weights) ** 0.5 if len(problem.pools) == 1 else 0
+    assert_least(problem, solution, conic_least_divergence(problem, left))
 
 
 @given(seeds, boxes, st.integers(2, 4), st.sampled_from([0.05, 0.5, 0.95]))
