@@ -20,8 +20,10 @@ CONVERGED = 1e-9
 _SLOW_SWEEPS = 100
 # Small means so few nodes that full LU factors are cheap, or more nodes with few edges each.
 _TINY_NODES, _SMALL_NODES, _FEW_EDGES = 200, 2000, 4
-# From this many edges on, a converged solve takes long enough to show its progress.
-_LONG_SOLVE_EDGES = 20_000_000
+# A solve assumes that Σx is at least this part of what it was in the last.
+_LEAST_TOTAL = 0.9
+# A solve on this many edges, to this error, takes long enough to show its progress.
+_LONG_SOLVE_EDGES, _LONG_SOLVE_ERROR = 20_000_000, 1e-6
 
 
 class Walk:
@@ -37,6 +39,7 @@ class Walk:
         self.cuts, self.blocks = self._sweeper.cuts, self._sweeper.blocks
         self.edges = graph.transitions.edges
         self._carried = np.zeros(problem.restarts.shape)
+        self._total = 1 / (1 - problem.damping)  # Σx in the last solve; at first, as without sinks
         self._direct: Direct | None = None
 
     @cached_property
@@ -62,10 +65,24 @@ class Walk:
         Returns:
             (nodes, restarts). Each column sums to 1.
         """
-        # Normalising at most doubles the error, and the visits sum to at least 1.
-        visits = self.visits(weights, self.problem.restarts, self._carried, error / 2, max_sweeps)
-        visits /= np.ones(len(visits)) @ visits
-        return visits
+        # Normalising turns an error e in x into at most 2e / Σx. That sum is at least 1, and
+        # mostly far more, so assume nearly the last one, and solve on if it turns out smaller.
+        restarts = self.problem.restarts
+        while True:
+            assumed = 1.0 if max_sweeps else max(1.0, _LEAST_TOTAL * self._total)
+            visits = self.visits(weights, restarts, self._carried, assumed * error / 2, max_sweeps)
+            totals = np.ones(len(visits)) @ visits
+            self._total = float(totals.min())
+            if assumed == 1 or self._total >= assumed:
+                visits /= totals
+                return visits
+
+    def expect(self, factors: Floats) -> None:
+        """Improve the next warm start: scores will change by about these factors, (nodes,)."""
+        before = self._carried.sum(axis=0)
+        self._carried *= factors[:, None]
+        after = self._carried.sum(axis=0)
+        self._carried *= np.divide(before, after, out=np.zeros_like(before), where=after > 0)
 
     def visits(
         self, weights: Weights, restarts: Floats, carried: Floats, error: float, max_sweeps: int = 0
@@ -137,7 +154,7 @@ class Walk:
         is_small = nodes <= (_SMALL_NODES if edges <= _FEW_EDGES * nodes else _TINY_NODES)
         enough = min(enough, _SLOW_SWEEPS) if is_small else enough
         tolerance = error * (1 - damping)
-        is_long = edges >= _LONG_SOLVE_EDGES and error <= CONVERGED
+        is_long = edges >= _LONG_SOLVE_EDGES and error <= _LONG_SOLVE_ERROR
         report = partial(show_progress, "Solving for PageRank") if is_long else None
         limits = (tolerance, max_sweeps or enough)
         done = accelerate(*sweep, state, self.blocks, damping, *limits, by_largest, report)
