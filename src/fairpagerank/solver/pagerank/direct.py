@@ -11,7 +11,7 @@ class Direct:
 
     def __init__(self, node_count: int, damping: float) -> None:
         self._identity, self._damping = sp.eye_array(node_count, format="csr"), damping
-        self._factored: tuple[np.ndarray, ...] = (np.empty(0), np.empty(0))
+        self._factored: tuple[np.ndarray, ...] = (np.empty(0),) * 3
 
     def visits(self, matrix: Transitions, restarts: Floats) -> Floats:
         return self._solve(matrix, restarts, "N")
@@ -22,10 +22,9 @@ class Direct:
     def _solve(self, matrix: Transitions, right: Floats, transposed: str) -> Floats:
         from scipy.sparse.linalg import splu  # slow to import, and seldom needed
 
-        indices, weights = self._factored
-        is_same = np.array_equal(matrix.weights, weights)
-        if not (is_same and np.array_equal(matrix.indices, indices)):
-            self._factored = matrix.indices.copy(), matrix.weights.copy()
+        arrays: tuple[np.ndarray, ...] = matrix.weights, matrix.indices, matrix.indptr
+        if not all(map(np.array_equal, arrays, self._factored)):
+            self._factored = tuple(each.copy() for each in arrays)
             system = self._identity - self._damping * matrix.matrix()
             # The diagonal dominates, so pivoting on it is stable, and leaves no score below 0.
             self._factors = splu(system.T, diag_pivot_thresh=0)
