@@ -62,6 +62,7 @@ class Graph:
     strength: Floats  # each row's sum in the input; weights × strength is the input again
     nodes: np.ndarray  # ids: text from files, any hashable from Python objects
     layers: tuple[Layer, ...]
+    is_undirected: bool = False  # whether each edge of the input ran both ways, as new ones must
 
     @classmethod
     def from_csr(

@@ -1,6 +1,7 @@
 """Match groups to a network's nodes, and add or drop nodes as the options say."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import compress
 
 import numpy as np
@@ -48,7 +49,8 @@ def assemble(
     if not len(adjacency.indices):
         raise InputError(f"{network.name} has no edges between grouped nodes. Check the ids.")
     built = [_layer(*each, keep, fewest_groups) for each in zip(layers, memberships, strict=True)]
-    return Graph.from_csr(adjacency.indptr, adjacency.indices, adjacency.weights, built, nodes)
+    graph = Graph.from_csr(adjacency.indptr, adjacency.indices, adjacency.weights, built, nodes)
+    return replace(graph, is_undirected=network.account.get("direction") == "undirected")
 
 
 def _naming(network: Network, layers: Sequence[Labels], reading: Reading) -> Ids:
