@@ -10,17 +10,19 @@ from fairpagerank.support.messages import InputError, TargetWarning
 from fairpagerank.support.version import __version__
 
 if TYPE_CHECKING:
-    from fairpagerank.api.calls import Audit, Result, audit, frontier, reweight
+    from fairpagerank.api.calls import Audit, Result, Suggestion, audit, frontier, reweight, suggest
 
 __all__ = [
     "Audit",
     "InputError",
     "Result",
+    "Suggestion",
     "TargetWarning",
     "__version__",
     "audit",
     "frontier",
     "reweight",
+    "suggest",
 ]
 
 

@@ -1,1 +1,1 @@
-"""The Python front end: three calls, their keywords and what they return."""
+"""The Python front end: the calls, their keywords and what they return."""

@@ -1,4 +1,4 @@
-"""The three calls. The command line is a thin front end to them."""
+"""The four calls. The command line is a thin front end to them."""
 
 import math
 import warnings
@@ -7,33 +7,46 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, Unpack, cast
 
 from fairpagerank.api.audit import Audit
-from fairpagerank.api.inputs import GraphInput, GroupsInput, among, standing_of
+from fairpagerank.api.inputs import (
+    GraphInput,
+    GroupsInput,
+    among,
+    link_limits,
+    link_problem,
+    standing_of,
+)
 from fairpagerank.api.keywords import in_our_words, with_keywords
 from fairpagerank.api.options import (
     AUDIT,
     FRONTIER,
     FRONTIER_POINTS,
     REWEIGHT,
+    SUGGEST,
     AuditOptions,
     BoostsInput,
     FrontierOptions,
     ReweightOptions,
     Showing,
+    SuggestOptions,
 )
 from fairpagerank.api.result import Result
+from fairpagerank.api.suggestion import Suggestion
 from fairpagerank.methods import METHODS
 from fairpagerank.methods.frontier import frontier_of
 from fairpagerank.methods.method import Method
 from fairpagerank.methods.options import DEFAULT_METHOD, Stopping, method_in
 from fairpagerank.metrics.boosts import boosted
 from fairpagerank.metrics.change import Change
+from fairpagerank.metrics.links import Additions
 from fairpagerank.metrics.standing import Standing
 from fairpagerank.model.places import tops_in
 from fairpagerank.model.solution import Stop
 from fairpagerank.read.boosts import read_log_boosts
 from fairpagerank.read.options import Reading
 from fairpagerank.read.paths import is_path
-from fairpagerank.report.change.goal_words import verdict_text
+from fairpagerank.report.change.goal_words import link_advice, verdict_text
+from fairpagerank.report.links.text import outcome_text, reach_text
+from fairpagerank.solver.links.search import find_links
 from fairpagerank.support.messages import InputError, TargetWarning, option
 from fairpagerank.write.outputs import require_room_for_weights
 
@@ -118,6 +131,32 @@ def frontier(
     return pd.DataFrame(curve, columns=["loss", "delta_p"]).assign(loss_bound=bound)
 
 
+@with_keywords(SUGGEST)
+def suggest(
+    graph: GraphInput, groups: GroupsInput = None, **options: Unpack[SuggestOptions]
+) -> Suggestion:
+    """A short, ranked list of links to add, with which PageRank meets the target.
+
+    The number of links is found by search, and is not proven to be the fewest. Falling short of the
+    goal gives a `TargetWarning`, which says so if no number of links can meet it.
+
+    >>> import networkx as nx
+    >>> result = suggest(nx.karate_club_graph(), "club", target="Officer>=0.5")
+    >>> result.met, list(result.links.columns)
+    (True, ['source', 'target', 'weight', 'gain'])
+    """
+    given = in_our_words(options)
+    limits, candidates = link_limits(given), given.get("candidates")
+    standing = _standing(graph, groups, given)
+    posed = link_problem(standing, limits, candidates)
+    if candidates is not None:
+        standing.options["candidates"] = candidates if is_path(candidates) else "given in Python"
+    found = Additions(standing, posed, find_links(posed))
+    if reach := reach_text(found):
+        warnings.warn(f"{outcome_text(found)} {reach}", TargetWarning, stacklevel=3)
+    return Suggestion(found)
+
+
 def _method(name: str, options: dict[str, Any]) -> Method:
     if name not in METHODS:
         raise InputError(f"There is no method {name!r}. Choose from {', '.join(METHODS)}.")
@@ -166,4 +205,5 @@ def _warn_if_short(change: Change) -> None:
         return
     verdict = verdict_text(change.standing, change.verdict)
     reached = f"The loss is {change.loss:.6g}; the proven bound is {change.loss_bound:.6g}."
-    warnings.warn(f"{stop.explanation} {verdict} {reached}", TargetWarning, stacklevel=5)
+    message = f"{stop.explanation} {verdict} {reached} {link_advice(change) or ''}"
+    warnings.warn(message.rstrip(), TargetWarning, stacklevel=5)

@@ -1,20 +1,24 @@
 """From a call's arguments to the graph as it stands, with its goal."""
 
 from collections.abc import Hashable, Iterable, Mapping
+from numbers import Integral
 from os import PathLike
 from typing import TYPE_CHECKING, Any, TypeAlias, Union, cast
 
 import numpy as np
 import scipy.sparse as sp
 
+from fairpagerank.api.options import LINK_LIMITS
 from fairpagerank.metrics.standing import Standing
 from fairpagerank.model.goal import pose
+from fairpagerank.model.links import LinkProblem
 from fairpagerank.model.options import AnyGoal
 from fairpagerank.read.bipartite import is_source
+from fairpagerank.read.candidates import read_candidates
 from fairpagerank.read.load import load_with_walk
 from fairpagerank.read.options import Reading
 from fairpagerank.read.paths import input_files, is_path
-from fairpagerank.support.messages import InputError
+from fairpagerank.support.messages import InputError, option
 from fairpagerank.support.options import options_in
 
 if TYPE_CHECKING:
@@ -63,6 +67,23 @@ def standing_of(graph: GraphInput, groups: GroupsInput, given: dict[str, Any]) -
     is_user = is_source(loaded.nodes) if reading.get("bipartite") and "list_size" in goal else None
     problem = pose(loaded, columns, is_user, **cast(AnyGoal, {"damping": damping} | goal))
     return Standing(problem, {**goal, **reading}, input_files(inputs))
+
+
+def link_limits(given: Mapping[str, Any]) -> dict[str, int]:
+    limits = {name: given.get(name, default) for name, default in LINK_LIMITS.items()}
+    for name, limit in limits.items():
+        if isinstance(limit, bool) or not isinstance(limit, Integral) or int(limit) < 1:
+            raise InputError(f"{option(name)} must be a whole number of at least 1, not {limit!r}.")
+    return {name: int(limit) for name, limit in limits.items()}
+
+
+def link_problem(standing: Standing, limits: Mapping[str, int], candidates: object) -> LinkProblem:
+    graph, reading = standing.problem.graph, cast(Reading, standing.options)
+    sides = is_source(graph.nodes) if reading.get("bipartite") else None
+    listed = None if candidates is None else read_candidates(candidates, graph, reading, sides)
+    return LinkProblem(
+        standing.problem, **limits, listed=listed, is_source=sides, tolerance=standing.tolerance
+    )
 
 
 def among(table: type, given: Mapping[str, Any]) -> dict[str, Any]:

@@ -1,6 +1,6 @@
 """The keywords of each call, and so the flags of each command."""
 
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Annotated, TypeAlias, TypedDict, Union
 
 from fairpagerank.methods.options import Choice, Stopping
@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 FRONTIER_POINTS = 20
+LINK_LIMITS = {"max_links": 100, "per_source": 3, "per_target": 10}
 
 BoostsInput: TypeAlias = Union[File, Mapping[Hashable, float], "pd.Series"]
 
@@ -44,6 +45,9 @@ class Auditing(TypedDict, total=False):
         SWITCH,
         "Warn if the goal is not met as the graph stands. The command then has exit status 4.",
     ]
+
+
+class Judging(TypedDict, total=False):
     tolerance: Annotated[
         float | None,
         Form("X", float),
@@ -55,7 +59,27 @@ class Sampling(TypedDict, total=False):
     points: Annotated[int, Form("N", int, FRONTIER_POINTS), "At most this many points."]
 
 
-class AuditOptions(AnyGoal, Auditing, Showing, Reading, NetworkxNames, total=False):
+class Linking(TypedDict, total=False):
+    max_links: Annotated[
+        int,
+        Form("N", int, LINK_LIMITS["max_links"]),
+        "The most links to suggest. It stops sooner when the goal is met.",
+    ]
+    per_source: Annotated[
+        int, Form("N", int, LINK_LIMITS["per_source"]), "The most new links from one node."
+    ]
+    per_target: Annotated[
+        int, Form("N", int, LINK_LIMITS["per_target"]), "The most new links to one node."
+    ]
+    candidates: Annotated[
+        Union[File, "pd.DataFrame", Iterable[Sequence[Hashable]], None],
+        Form("FILE"),
+        "The links that are allowed: a table of source, target and perhaps weight. Without it, the "
+        "pairs that are two steps apart, or three in a bipartite graph.",
+    ]
+
+
+class AuditOptions(AnyGoal, Auditing, Judging, Showing, Reading, NetworkxNames, total=False):
     pass
 
 
@@ -67,6 +91,12 @@ class FrontierOptions(Goal, Choice, Sampling, Reading, NetworkxNames, total=Fals
     pass
 
 
+class SuggestOptions(Goal, Linking, Judging, Showing, Reading, NetworkxNames, total=False):
+    pass
+
+
 AUDIT = options_in(AuditOptions)
 REWEIGHT = options_in(ReweightOptions)
 FRONTIER = options_in(FrontierOptions)
+# Bounds limit how far weights are changed, and links change none.
+SUGGEST = {name: each for name, each in options_in(SuggestOptions).items() if "bounds" not in name}

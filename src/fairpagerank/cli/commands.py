@@ -1,4 +1,4 @@
-"""The three commands."""
+"""The four commands."""
 
 import json
 from pathlib import Path
@@ -7,7 +7,7 @@ from typing import Annotated, Any
 import typer
 
 import fairpagerank as fpr
-from fairpagerank.api.options import AUDIT, FRONTIER, REWEIGHT
+from fairpagerank.api.options import AUDIT, FRONTIER, REWEIGHT, SUGGEST
 from fairpagerank.cli.options import flag, keywords, with_flags
 from fairpagerank.cli.terminal import speaking
 from fairpagerank.methods import METHODS
@@ -34,6 +34,7 @@ _Report: Any = flag(Path | None, "FILE", "Write an HTML page for whoever approve
 _Findings: Any = flag(Path | None, "FILE", "Also write an HTML page of the findings.")
 _Boosts: Any = flag(Path | None, "FILE", "For boost and group-boost: write each node's boost.")
 _Spread: Any = flag(Path | None, "FILE", "For the LFPRs: list added edges here, by group.")
+_Links: Any = flag(Path | None, "FILE", "Write the links, best first, as .csv, .tsv or .parquet.")
 _Plot: Any = flag(Path | None, "FILE", "Also draw it, as .png, .pdf or .svg.")
 
 
@@ -56,6 +57,7 @@ def _top(
       fairpagerank audit edges.csv --groups groups.csv
       fairpagerank reweight edges.csv --groups groups.csv --target equal --out weights.csv
       fairpagerank frontier graph.gml --group-column party --out frontier.csv
+      fairpagerank suggest edges.csv --groups groups.csv --target 'small>=20%' --out links.csv
     """
 
 
@@ -157,6 +159,30 @@ def frontier(
 
                 save_frontier(curve, given.get("method", DEFAULT_METHOD), temporary["plot"])
     print(_json(curve.to_dict("list")) if as_json else frontier_text(curve))
+
+
+@app.command()
+@with_flags(SUGGEST)
+def suggest(
+    *, out: _Links = None, report: _Report = None, as_json: _Json = False, **options: Any
+) -> None:
+    """Suggest a short, ranked list of links to add, with which PageRank meets the target.
+
+    The number of links is found by search, and is not proven to be the fewest.
+
+    \b
+    Examples:
+      fairpagerank suggest edges.csv --groups groups.csv --target 'small>=20%' --out links.csv
+      fairpagerank suggest edges.csv --max-score 2% --candidates allowed.csv --per-source 1 \\
+          --out links.csv --report report.html
+    """
+    with speaking():
+        given = keywords(options)
+        _checked(given, out=out, report=report)
+        result = fpr.suggest(**given)
+        shown = _json(result.to_dict()) if as_json else result.summary()
+        result.save(out, report=report)
+    print(shown)
 
 
 def _json(content: dict[str, Any]) -> str:

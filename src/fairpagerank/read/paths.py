@@ -5,7 +5,15 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import TypeGuard
 
-_ROLES = ("graph", "groups", "personalization", "node_targets", "node_bounds", "boosts")
+_ROLES = (
+    "graph",
+    "groups",
+    "personalization",
+    "node_targets",
+    "node_bounds",
+    "boosts",
+    "candidates",
+)
 
 
 def is_path(thing: object) -> TypeGuard[str | Path]:

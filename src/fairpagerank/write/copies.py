@@ -22,7 +22,7 @@ def with_weights(
     graph: LibraryGraph, matrix: sp.csr_array, nodes: np.ndarray, attribute: str
 ) -> LibraryGraph:
     """A directed copy, with the matrix's nodes, edges and weights."""
-    position = _positions(graph, nodes)
+    position = positions_of(graph, nodes)
     is_igraph = is_a(graph, "igraph", "Graph")
     copy = _trimmed(graph.as_directed() if is_igraph else graph.to_directed(), position < 0)
     position = position[position >= 0]
@@ -48,7 +48,7 @@ def with_boosts(
 
     The source's own boost cancels when its row is normalised, so the walk is the boosted one.
     """
-    position = _positions(graph, loaded.nodes)
+    position = positions_of(graph, loaded.nodes)
     if graph.is_directed():
         raise InputError("This graph is directed, and cannot be given back undirected.")
     copy = _trimmed(graph.copy(), position < 0)
@@ -72,7 +72,7 @@ def with_boosts(
     return copy
 
 
-def _positions(graph: LibraryGraph, nodes: np.ndarray) -> np.ndarray:
+def positions_of(graph: LibraryGraph, nodes: np.ndarray) -> np.ndarray:
     """For each of the graph's nodes, its position among those that were reweighted, or −1."""
     if not (is_a(graph, "igraph", "Graph") or is_a(graph, "networkx", "Graph")):
         raise InputError(f"Give a networkx or igraph graph, not a {type(graph).__name__}.")

@@ -44,6 +44,8 @@ def change_digest(change: Change) -> Digest:
         Fact("Goal", goal_words.goal_text(standing)),
         Fact("", goal_words.verdict_text(standing, change.verdict)),
     ]
+    if advice := goal_words.link_advice(change):
+        lead.append(Fact("", advice))
     if binding := goal_words.binding_text(change):
         lead.append(Fact("Limits", binding))
     lead += _effects(change) if change.effects.is_a_change else [Fact("Edges", "None changed.")]

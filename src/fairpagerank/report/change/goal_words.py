@@ -14,6 +14,7 @@ from fairpagerank.report.change.digits import count_text, counted, share_text
 
 # A sentence names this many, and counts the rest.
 _NAMED = 3
+_TRY_LINKS = "New links may reach it: `suggest` lists the best ones to add."
 
 
 def goal_text(standing: Standing, in_percent: bool = False) -> str:
@@ -61,7 +62,13 @@ def reach_text(standing: Standing) -> str:
         return "No weights were found that meet the goal, and no proof that there are none."
     if is_reachable:
         return "The goal is within reach: there are weights that meet it."
-    return f"The goal is out of reach: no weights have a loss under {bound:.4g}."
+    return f"The goal is out of reach: no weights have a loss under {bound:.4g}. {_TRY_LINKS}"
+
+
+def link_advice(change: Change) -> str | None:
+    """What to try next, if the goal on shares is proven to be out of reach."""
+    is_short = change.fell_short and not change.verdict.shares_are_met
+    return _TRY_LINKS if is_short and change.loss_bound else None
 
 
 def binding_text(change: Change, in_percent: bool = False) -> str | None:

@@ -63,6 +63,7 @@ def change_page(change: Change, files: Files) -> str:
         method=METHODS[change.method],
         verdict=goal_words.verdict_text(standing, change.verdict, in_percent=True),
         limits=goal_words.binding_text(change, in_percent=True),
+        advice=goal_words.link_advice(change),
         caution=caution_text(change),
         figures={name: style.rendered(figure, "svg") for name, figure in figures.items()},
         gains=sheets.gains_sheet(change),

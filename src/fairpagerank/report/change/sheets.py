@@ -65,7 +65,7 @@ def node_sheets(change: Change) -> dict[str, Sheet]:
         caption: Sheet(
             header,
             [
-                [*_named(change.posed.graph, at), Cell(_signed(factors[at]))]
+                [*node_cells(change.posed.graph, at), Cell(_signed(factors[at]))]
                 + [number(rank, ",") for rank in change.ranks(at)]
                 + [number(scores[at], ".3g") for scores in change.compared]
                 for at in nodes
@@ -79,7 +79,7 @@ def node_sheets(change: Change) -> dict[str, Sheet]:
 def leaders_sheet(standing: Standing) -> Sheet:
     graph, scores = standing.problem.graph, standing.scores[:, 0]
     shares = scores * graph.is_grouped / (scores[graph.is_grouped].sum() or 1)
-    rows = [[*_named(graph, at), Cell(percent(shares[at]))] for at in _largest(shares, _LISTED)]
+    rows = [[*node_cells(graph, at), Cell(percent(shares[at]))] for at in _largest(shares, _LISTED)]
     return Sheet(["node", "group", "share"], rows)
 
 
@@ -111,7 +111,7 @@ def boost_sheets(change: Change) -> dict[str, Sheet]:
     return {
         caption: Sheet(
             ["node", "group", "boost"],
-            [[*_named(graph, at), Cell(_signed(float(from_logs(logs[at]))))] for at in nodes],
+            [[*node_cells(graph, at), Cell(_signed(float(from_logs(logs[at]))))] for at in nodes],
         )
         for caption, values in listed.items()
         if len(nodes := _largest(values, _LISTED // 2))
@@ -151,7 +151,7 @@ def _largest(values: Floats, most: int) -> list[int]:
     return [at for at in order if values[at] > 1e-9][:most]
 
 
-def _named(graph: Graph, node: int) -> list[Cell]:
+def node_cells(graph: Graph, node: int) -> list[Cell]:
     """A node, and its groups in the first layer."""
     layer = graph.layers[0]
     groups = [layer.group_of[node], *layer.also[1, layer.also[0] == node]]

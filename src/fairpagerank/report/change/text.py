@@ -36,7 +36,7 @@ class Summary(NamedTuple):
 
     def text(self) -> str:
         shares = f"{self.shares.text()}\n{self.rest}".rstrip()
-        return "\n\n".join([self.size, _lines(self.lead), shares, _lines(self.close)])
+        return "\n\n".join([self.size, fact_lines(self.lead), shares, fact_lines(self.close)])
 
     def html(self) -> str:
         from fairpagerank.report.templates import render  # slow to import
@@ -51,5 +51,5 @@ def frontier_text(curve: "pd.DataFrame") -> str:
     return f"{table}\n\nProven bound on the loss: {curve.loss_bound.iloc[0]:.4g}"
 
 
-def _lines(facts: list[Fact]) -> str:
+def fact_lines(facts: list[Fact]) -> str:
     return "\n".join(f"{label:<9}{printable(text)}" for label, text in facts)

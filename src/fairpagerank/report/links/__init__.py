@@ -1,0 +1,1 @@
+"""The summary, the figure and the page of suggested links."""

@@ -1,0 +1,199 @@
+"""Choose the links a batch at a time, drop those that are not needed, and rank the rest."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from fairpagerank.kernels.threads import serial_blas
+from fairpagerank.model.graph import Floats
+from fairpagerank.model.links import Integers, LinkProblem, Links
+from fairpagerank.model.problem import Problem
+from fairpagerank.solver.links.candidates import Gradient, shortlist
+from fairpagerank.solver.links.linked import Linked, row_means
+from fairpagerank.solver.links.response import Response
+from fairpagerank.solver.links.selection import Selection
+from fairpagerank.solver.pagerank.walk import Walk
+from fairpagerank.support.messages import progress
+
+# The most links that are chosen together.
+BATCH = 200
+# A batch takes at most this many rounds. Once it is full, or meets the goal, a round must add this
+# part to its gain, or save a link, to be followed by another.
+_MAX_ROUNDS, _WORTH_A_ROUND = 30, 0.01
+# Near an exact target the links that gain most overshoot it. After each round in vain, the largest
+# gain that is looked at is the next of these multiples of the distance.
+_LARGEST_GAINS = (np.inf, 2, 1 / 2, 1 / 8, 1 / 32)
+# A response follows at most this many groups and named nodes, and nodes under a maximum score.
+_WATCHED_NAMED, _WATCHED_NODES = 256, 48
+# The error of the values that screen candidates, as a part of the largest reward.
+_SCREENING_ERROR = 1e-4
+
+
+class Plan(NamedTuple):
+    links: Links  # best first
+    scores: Floats  # nodes × 1: converged PageRank with all the links
+    # Before any link, and after each:
+    distances: Floats  # √loss
+    shares: Floats  # links + 1 × named constraints. NaN for those without a floor or a cap.
+
+
+@serial_blas()
+def find_links(posed: LinkProblem) -> Plan:
+    return _Search(posed).run()
+
+
+def has_limit(problem: Problem) -> np.ndarray:
+    """For each constraint, whether any share could violate it."""
+    return (problem.floors > 0) | (problem.caps < 1)
+
+
+class _Search:
+    def __init__(self, posed: LinkProblem) -> None:
+        self._posed, self._problem, self._walk = posed, posed.problem, Walk(posed.problem)
+        # For each constraint, the nearest that it has come to a limit, or the furthest past one.
+        self._excess = np.full(len(self._problem.caps), -np.inf)
+        self._values = np.zeros((self._problem.graph.node_count, 1))
+        self._original = self._solve(Links.none())
+
+    def run(self) -> Plan:
+        best = self._original
+        while not best.is_met and (wanted := min(BATCH, self._posed.max_links - len(best.links))):
+            before, best = len(best.links), self._with_batch(best, wanted)
+            if len(best.links) < before + wanted:
+                break
+        return self._ranked(self._pruned(best))
+
+    def _solve(self, links: Links) -> Linked:
+        linked = Linked.solve(self._posed, self._walk, links)
+        shares, problem = linked.shares[0], self._problem
+        self._excess = np.max(
+            [self._excess, problem.floors - shares, shares - problem.caps], axis=0
+        )
+        return linked
+
+    def _with_batch(self, base: Linked, wanted: int) -> Linked:
+        """Add up to `wanted` links. Each round starts from the best choice so far."""
+        best, short, failures = base, base, 0
+        for _ in range(_MAX_ROUNDS):
+            progress.info(
+                "Choosing links: %d, at a loss of %.4g", len(best.links), best.distance**2
+            )
+            largest = _LARGEST_GAINS[failures] * short.distance
+            fresh = shortlist(self._posed, base, self._gradient(best, short), wanted, largest)
+            last, trial = best, self._round(base, best, fresh, wanted)
+            best = min(best, trial, key=_merit)
+            short = short if best.is_met else best
+            if best.is_met:
+                is_worthwhile = _merit(best) < _merit(last)
+            else:
+                gained = last.distance - best.distance
+                is_worthwhile = gained > _WORTH_A_ROUND * min(
+                    base.distance - best.distance, last.distance
+                )
+            if not is_worthwhile:
+                failures += 1
+                is_full = len(best.links) == len(base.links) + wanted
+                if best.is_met or is_full or failures == len(_LARGEST_GAINS):
+                    break
+        return best
+
+    def _round(self, base: Linked, best: Linked, fresh: Links, wanted: int) -> Linked:
+        if not len(fresh):
+            return best
+        kept = best.links[len(base.links) :]
+        links = kept + fresh
+        selection = self._selection(base, links[links.firsts(self._posed.both_ways)], False)
+        selection.choose(np.arange(len(kept)))
+        selection.improve(wanted)
+        if np.array_equal(selection.chosen, np.arange(len(kept))):
+            return best
+        return self._solve(base.links + selection.response.links[selection.chosen])
+
+    def _gradient(self, linked: Linked, short: Linked) -> Gradient:
+        """Of the distance. It has none where the goal is met, so `short` gives the direction."""
+        problem = self._problem
+        direction = problem.scale * problem.residual(short.shares) / short.distance
+        rewards = problem.rewards(direction / problem.pool_scores(linked.scores), linked.shares)
+        if not (largest := np.abs(rewards).max()):
+            self._values[:] = 0
+        else:
+            error = _SCREENING_ERROR * largest
+            self._walk.refine_values(linked.matrix, rewards, self._values, error, everywhere=True)
+        values, flow = self._values[:, 0], problem.damping * linked.scores[:, 0]
+        return Gradient(flow, values, row_means(linked.matrix, values), linked.strength)
+
+    def _watched(self) -> Integers:
+        """The constraints with a limit or, of very many, those that have come closest to it."""
+        limited = np.flatnonzero(has_limit(self._problem))
+        order = limited[np.argsort(-self._excess[limited], stable=True)]
+        is_named = order < self._problem.named_count
+        return np.union1d(order[is_named][:_WATCHED_NAMED], order[~is_named][:_WATCHED_NODES])
+
+    def _selection(self, base: Linked, links: Links, is_exact: bool) -> Selection:
+        response = Response(self._posed, self._walk, base, links, self._watched(), is_exact)
+        return Selection(self._posed, response, base.links)
+
+    def _pruned(self, best: Linked) -> Linked:
+        """Drop links from a plan of several batches until each is needed."""
+        count = 0
+        while best.is_met and BATCH < len(best.links) != count:
+            count, links, kept = len(best.links), best.links, Links.none()
+            for first in range(0, count, BATCH):
+                base = self._solve(kept + links[first + BATCH :])
+                selection = self._selection(base, links[first : first + BATCH], True)
+                self._drop_needless(base, selection)
+                kept += selection.response.links[selection.chosen]
+            best = self._solve(kept)
+        return best
+
+    def _drop_needless(self, base: Linked, selection: Selection) -> None:
+        """Choose all the links, and drop each without which converged PageRank meets the goal."""
+        response = selection.response
+        selection.choose(np.arange(len(response.links)))
+        while len(chosen := selection.chosen):
+            for link, shares in zip(chosen, response.shares_if_toggled(chosen), strict=True):
+                rest = response.links[chosen[chosen != link]]
+                if selection.meets(shares[None]) and self._solve(base.links + rest).is_met:
+                    selection.toggle(link)
+                    break
+            else:
+                return
+
+    def _ranked(self, best: Linked) -> Plan:
+        problem, links, named = self._problem, Links.none(), self._problem.named_count
+        distances, shares = [self._original.distance], [self._original.shares[0, :named]]
+        for first in range(0, len(best.links), BATCH):
+            base = self._solve(links) if first else self._original
+            selection = self._selection(base, best.links[first : first + BATCH], True)
+            if best.is_met and len(best.links) <= BATCH:
+                self._drop_needless(base, selection)
+            else:
+                selection.choose(np.arange(len(selection.response.links)))
+            for links, reached in self._in_order(base, selection):  # noqa: B007
+                distances.append(problem.loss(reached) ** 0.5)
+                shares.append(reached[0, :named].copy())
+        scores = best.scores if len(links) == len(best.links) else self._solve(links).scores
+        shown = np.where(has_limit(problem)[:named], shares, np.nan)
+        return Plan(links, scores, np.array(distances), shown)
+
+    def _in_order(self, base: Linked, selection: Selection) -> Iterator[tuple[Links, Floats]]:
+        """Add the chosen links greedily, and yield the plan and its shares after each."""
+        response, links, left = selection.response, base.links, selection.chosen
+        watched = response.watched
+        is_whole = len(watched) == has_limit(self._problem).sum()
+        selection.choose(left[:0])
+        while len(left):
+            link = selection.best_of(left)[0]
+            selection.toggle(link)
+            left, links = left[left != link], links + response.links[link : link + 1]
+            # A constraint that the response does not follow needs a solve.
+            shares = base.shares.copy() if is_whole else self._solve(links).shares
+            if is_whole:
+                shares[:, watched] = response.shares()
+            yield links, shares
+
+
+def _merit(linked: Linked) -> tuple[bool, float]:
+    """Less is better: the fewest links that meet the goal, and else the least distance."""
+    return not linked.is_met, len(linked.links) if linked.is_met else linked.distance
