@@ -1,8 +1,35 @@
-"""The highest scores of each walk, without sorting all nodes."""
+"""The highest scores of each walk, without sorting all nodes.
+
+Each list is a binary heap with its lowest entry at the root, until it is sorted at the end. Of two
+scores within the relative `tie`, the earlier node's counts as higher, so rounding decides no order.
+"""
 
 from numpy import ndarray
 
-from fairpagerank.kernels.jit import kernel
+from fairpagerank.kernels.jit import inlined, kernel
+
+
+@inlined
+def _is_lower(item: int, score: float, other: int, other_score: float, tie: float) -> bool:
+    if abs(score - other_score) <= tie * score:
+        return item > other
+    return score < other_score
+
+
+@inlined
+def _replace_lowest(
+    items: ndarray, scores: ndarray, size: int, item: int, score: float, tie: float
+) -> None:
+    """In the heap of the first `size` entries."""
+    at = 0
+    while 2 * at + 1 < size:
+        child, right = 2 * at + 1, min(2 * at + 2, size - 1)
+        if _is_lower(items[right], scores[right], items[child], scores[child], tie):
+            child = right
+        if not _is_lower(items[child], scores[child], item, score, tie):
+            break
+        items[at], scores[at], at = items[child], scores[child], child
+    items[at], scores[at] = item, score
 
 
 @kernel
@@ -20,10 +47,9 @@ def keep_highest(
 
     Column c of `visits`, (n, k), is the walk that restarts at `users[c]`. That user and the targets
     of its edges are set to 0 there, and no node with a score of 0 or the class −1 is kept.
-    `items` and `scores` have shape (users, classes, N), and must start as −1 and 0. Of two scores
-    within the relative `tie`, the earlier node's counts as higher, so rounding decides no order.
+    `items` and `scores` have shape (users, classes, N), and must start as −1 and 0.
     """
-    last = items.shape[2] - 1
+    size = items.shape[2]
     for column in range(len(users)):
         user = users[column]
         visits[user, column] = 0.0
@@ -31,16 +57,14 @@ def keep_highest(
             visits[indices[edge], column] = 0.0
     for node in range(len(visits)):
         kind = class_of[node]
-        if kind < 0:
-            continue
-        for column in range(len(users)):
+        for column in range(len(users) if kind >= 0 else 0):
             score = visits[node, column]
-            beaten = score * (1.0 - tie)
-            if beaten <= scores[column, kind, last]:
-                continue
-            place = last
-            while place > 0 and beaten > scores[column, kind, place - 1]:
-                items[column, kind, place] = items[column, kind, place - 1]
-                scores[column, kind, place] = scores[column, kind, place - 1]
-                place -= 1
-            items[column, kind, place], scores[column, kind, place] = node, score
+            if score * (1.0 - tie) > scores[column, kind, 0]:
+                _replace_lowest(items[column, kind], scores[column, kind], size, node, score, tie)
+    for column in range(len(users)):
+        for kind in range(items.shape[1]):
+            listed, values = items[column, kind], scores[column, kind]
+            for end in range(size - 1, 0, -1):
+                item, score = listed[end], values[end]
+                listed[end], values[end] = listed[0], values[0]
+                _replace_lowest(listed, values, end, item, score, tie)
