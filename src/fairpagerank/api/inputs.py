@@ -15,7 +15,7 @@ from fairpagerank.model.links import LinkProblem
 from fairpagerank.model.options import AnyGoal
 from fairpagerank.read.bipartite import is_source
 from fairpagerank.read.candidates import read_candidates
-from fairpagerank.read.load import load_with_walk
+from fairpagerank.read.load import load
 from fairpagerank.read.options import Reading
 from fairpagerank.read.paths import input_files, is_path
 from fairpagerank.support.messages import InputError, option
@@ -63,10 +63,12 @@ def standing_of(graph: GraphInput, groups: GroupsInput, given: dict[str, Any]) -
     reading, goal = cast(Reading, among(Reading, given)), among(AnyGoal, given)
     # A cap on every node says nothing of groups.
     needs_groups = "max_score" not in goal or bool(_ON_GROUPS & goal.keys())
-    loaded, columns, damping = load_with_walk(graph, groups, reading, needs_groups)
+    loaded, columns, damping, account, titles = load(graph, groups, reading, needs_groups)
     is_user = is_source(loaded.nodes) if reading.get("bipartite") and "list_size" in goal else None
     problem = pose(loaded, columns, is_user, **cast(AnyGoal, {"damping": damping} | goal))
-    return Standing(problem, {**goal, **reading}, input_files(inputs))
+    return Standing(
+        problem, {**goal, **reading}, input_files(inputs), account=account, titles=titles
+    )
 
 
 def link_limits(given: Mapping[str, Any]) -> dict[str, int]:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Hashable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -14,6 +14,7 @@ from fairpagerank.metrics.top import top_places
 from fairpagerank.metrics.verdict import Verdict
 from fairpagerank.model.features import Feature
 from fairpagerank.model.graph import Floats
+from fairpagerank.model.ids import Ids
 from fairpagerank.model.problem import RELATIVE_TOLERANCE, Problem
 from fairpagerank.solver.certificate.oracle import share_ranges
 from fairpagerank.solver.pagerank.scores import original_scores
@@ -32,6 +33,8 @@ class Standing:
     tolerance: float | None = None  # the user's own
     tops: tuple[int, ...] = ()  # each K for which the highest places are counted
     all_groups: bool = False  # whether a summary lists them all, however many there are
+    account: dict[str, Any] = field(default_factory=dict)  # what was read
+    titles: Ids | None = None  # what the groups' table calls each node; empty for one that it lacks
 
     @cached_property
     def scores(self) -> Floats:
@@ -155,6 +158,7 @@ class Standing:
         summary = {
             "nodes": graph.node_count,
             "edges": graph.edge_count,
+            "read": self.account,
             "groups": dict(zip(map(str, self.groups), records[:count], strict=True)),
         }
         if len(records) > count:

@@ -20,6 +20,8 @@ from fairpagerank.support.names import id_text
 
 def bipartite_network(edges: Edges, reading: Reading) -> Network:
     """An id that is at both ends of edges becomes two nodes, and every edge runs both ways."""
+    if solved := _as_solved(edges, reading):
+        return solved
     is_source, is_target, sources, targets = _oriented(edges)
     left, right = np.flatnonzero(is_source), np.flatnonzero(is_target)
     # Without a colon in the titles, a name's first colon always ends its title.
@@ -39,6 +41,39 @@ def bipartite_network(edges: Edges, reading: Reading) -> Network:
         attributes={key: partial(_some, values, right) for key, values in edges.attributes.items()},
     )
     return network_of(apart, reading, Sides((first, second), len(left)))
+
+
+def _as_solved(edges: Edges, reading: Reading) -> Network | None:
+    """Weights that we wrote: the names have their titles, and each way has its own weight."""
+    names = next(iter(edges.namings.values()))
+    if not len(edges.sources) or np.any(edges.undirected):
+        return None
+    ends = [str(names[int(each[0])]).partition(":") for each in (edges.sources, edges.targets)]
+    titles = ends[0][0], ends[1][0]
+    if not (ends[0][1] and ends[1][1]) or titles[0] == titles[1]:
+        return None
+    is_left = _has_title(names, titles[0])
+    starts_left = is_left[edges.sources]
+    if (
+        not (is_left | _has_title(names, titles[1])).all()
+        or starts_left.all()
+        or (starts_left == is_left[edges.targets]).any()
+    ):
+        return None
+    order, scratch = np.argsort(~is_left, stable=True), reading.get("scratch")
+    number, sides = np.argsort(order), Sides(titles, int(is_left.sum()))
+    apart = replace(
+        edges,
+        namings={"id": names.take(order)},
+        restart=None,
+        sources=_renumbered(edges.sources, number, scratch),
+        targets=_renumbered(edges.targets, number, scratch),
+        attributes={
+            key: partial(_some, values, order[sides.source_count :])
+            for key, values in edges.attributes.items()
+        },
+    )
+    return replace(network_of(apart, reading), sides=sides)
 
 
 def _renumbered(ends: np.ndarray, number: np.ndarray, scratch: File | None) -> np.ndarray:
@@ -86,7 +121,7 @@ def _texts(ids: Ids) -> pa.Array:
     return pa.array([text.encode(errors="backslashreplace") for text in texts], pa.large_string())
 
 
-def _bare(names: Ids) -> TextIds:
+def bare_ids(names: Ids) -> TextIds:
     """The ids without their titles."""
     return TextIds(pc.replace_substring_regex(_texts(names), "^[^:]*:", "", max_replacements=1))
 
@@ -105,7 +140,7 @@ def as_targets(keys: Ids, nodes: Ids, sides: Sides) -> Ids:
         return keys
     (is_a_source, as_source), (_, names) = (_spelled(title, keys, nodes) for title in sides.titles)
     # Where no id is on both sides, the groups may list sources too.
-    if is_a_source.any() and pc.count_distinct(_bare(nodes).values).as_py() == len(nodes):
+    if is_a_source.any() and pc.count_distinct(bare_ids(nodes).values).as_py() == len(nodes):
         return TextIds(pc.if_else(is_a_source, as_source, names))
     return TextIds(names)
 
@@ -113,7 +148,7 @@ def as_targets(keys: Ids, nodes: Ids, sides: Sides) -> Ids:
 def _spelled(title: str, ids: Ids, nodes: Ids) -> tuple[np.ndarray, pa.Array]:
     """Whether the graph has each `title:id`, and that name, as the graph spells it if so."""
     side = nodes.take(np.flatnonzero(_has_title(nodes, title)))
-    at = locate(ids, _bare(side))
+    at = locate(ids, bare_ids(side))
     return at >= 0, pc.coalesce(
         _texts(side).take(pa.array(at, mask=at < 0)), _titled(title, ids).values
     )
@@ -123,10 +158,16 @@ def is_source(nodes: Ids) -> np.ndarray:
     return _has_title(nodes, nodes[0].partition(":")[0])
 
 
+def are_among(keys: Ids, nodes: Ids, is_bipartite: bool) -> np.ndarray:
+    """Whether each key names a node, in a bipartite graph also by its bare id."""
+    is_found = locate(keys, nodes) >= 0
+    return is_found | (locate(keys, bare_ids(nodes)) >= 0) if is_bipartite else is_found
+
+
 def locate_either(keys: Ids, nodes: Ids) -> np.ndarray:
     """As `locate`, for full names and for bare ids that only one side has."""
     found = locate(keys, nodes)
-    bare, count = _bare(nodes), is_source(nodes).sum()
+    bare, count = bare_ids(nodes), is_source(nodes).sum()
     left, right = locate(keys, bare[:count]), locate(keys, bare[count:])
     if (is_both := (found < 0) & (left >= 0) & (right >= 0)).any():
         at = is_both.argmax()

@@ -6,12 +6,12 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from fairpagerank.model.graph import Floats, Graph
+from fairpagerank.model.ids import Ids
 from fairpagerank.read.ids import id_array
 from fairpagerank.read.options import File, Reading
 from fairpagerank.read.paths import is_path
-from fairpagerank.read.per_node import locate_nodes
+from fairpagerank.read.per_node import locate_nodes, numbers_in
 from fairpagerank.read.tables.files import open_side_table
-from fairpagerank.read.tables.nodes import numbers_by_node
 from fairpagerank.read.tables.titles import plain_name
 from fairpagerank.support.messages import InputError, first_few, notes
 
@@ -51,7 +51,7 @@ def read_log_boosts(
 
 def _listed(
     given: "File | Mapping[Hashable, float] | pd.Series", graph: Graph, reading: Reading
-) -> tuple[str, np.ndarray, Floats]:
+) -> tuple[str, Ids, Floats]:
     if is_path(given):
         table = open_side_table(given, reading)
         name, is_log = table.name, "logboost" in map(plain_name, table.header or table.first_row())
@@ -59,7 +59,7 @@ def _listed(
         titles = [plain_name(each) for each in table.header or table.first_row()]
         if len(titles) > 2 and not (is_log or "boost" in titles):
             raise InputError(f"{name} has no column boost. Give a table of node, boost.")
-        ids, values = numbers_by_node(table, graph.nodes, wanted, reading, signed=is_log)
+        ids, values = numbers_in(table, wanted, graph, reading, signed=is_log)
     else:
         name, is_log = "The boosts", getattr(given, "name", None) == "log_boost"
         try:

@@ -80,6 +80,14 @@ def _table(frame: "pd.DataFrame") -> Table:
     return Table(_NAME, columns, list(map(str, frame.columns)), lambda at: f"row {frame.index[at]}")
 
 
+def table_of_nodes(frame: "pd.DataFrame", name: str) -> Table:
+    """With the index as its first column."""
+    table = _table(frame)
+    index = pa.chunked_array([_arrow(frame.index.to_flat_index().to_series())])
+    header = [str(frame.index.name or "__index_level_0__"), *(table.header or [])]
+    return replace(table, name=name, columns=[index, *table.columns], header=header)
+
+
 def _arrow(column: "pd.Series") -> pa.Array:
     try:
         values = pa.array(column.astype(float) if column.dtype == np.float16 else column)

@@ -1,19 +1,32 @@
 """The groups that a user gave, in whatever form, as one kind of record a layer."""
 
+import re
 from collections.abc import Hashable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pyarrow as pa
 
-from fairpagerank.read.ids import distinct_ids, id_array, locate
+from fairpagerank.model.ids import Ids
+from fairpagerank.read.bipartite import are_among
+from fairpagerank.read.frames import table_of_nodes
+from fairpagerank.read.groups_by_id import (
+    by_id_advice,
+    captures,
+    numbered_lines,
+    warn_if_indexed_by_id,
+)
+from fairpagerank.read.ids import id_array, locate
 from fairpagerank.read.libraries import is_a
 from fairpagerank.read.network import Network
 from fairpagerank.read.options import Reading, layer_names, separator_in
+from fairpagerank.read.roles.evidence import SAMPLE_ROWS
+from fairpagerank.read.roles.nodes import group_roles
 from fairpagerank.read.tables.header import settle_groups_header
-from fairpagerank.read.tables.nodes import group_columns
 from fairpagerank.read.tables.table import Table
+from fairpagerank.read.tables.titles import is_nameless
 from fairpagerank.support.messages import InputError, first_few, notes, option
 from fairpagerank.support.names import fold
 
@@ -32,9 +45,12 @@ class Column:
 
     layer: str
     origin: str  # for messages
-    keys: np.ndarray | None  # node ids, or None for the network's own order
+    keys: Ids | None  # node ids, or None for the network's own order
     codes: np.ndarray  # for each node, a position in `values`, or −1
     values: Sequence[Hashable]
+    matched_by: str = "the nodes' order"  # where the keys came from, for the summary
+    titles: pa.ChunkedArray | None = None  # for each key, what people call that node
+    column: str | None = None  # the column or attribute that it is, if it is one
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,10 +59,13 @@ class Labels:
 
     layer: str
     origin: str
-    keys: np.ndarray | None
+    keys: Ids | None
     owners: np.ndarray  # for each membership, a position in `keys` or in the network's order,
     codes: np.ndarray  # and a position in `groups`
     groups: list[Hashable]
+    matched_by: str | None = None
+    titles: pa.ChunkedArray | None = None
+    column: str | None = None
 
 
 @dataclass(frozen=True)
@@ -86,7 +105,11 @@ def _columns(groups: object, network: Network, reading: Reading) -> list[Column]
     if is_a(groups, "pandas", "DataFrame"):
         return _of_frame(groups, network, reading)
     if isinstance(groups, Partition):
-        return [_of_partition(groups, network)]
+        return [replace(_of_partition(groups, network), matched_by="line numbers, from 1")]
+    if isinstance(groups, re.Pattern):
+        origin = f"The pattern {groups.pattern!r}"
+        found = _encoded("group", origin, None, captures(groups, network))
+        return [replace(found, matched_by="the nodes' own ids")]
     if groups is None:
         names = layer_names(reading) or [default_attribute(network) or ""]
         return [_of_attribute(name, network) for name in names]
@@ -113,19 +136,45 @@ def _is_keyed(values: object) -> bool:
     return hasattr(values, "items") or type(values).__name__ == "NodeDataView"
 
 
+def _are_nodes(network: Network, ids: np.ndarray) -> np.ndarray:
+    namings = network.namings.values()
+    return np.any([are_among(ids, names, bool(network.sides)) for names in namings], axis=0)
+
+
 def _of_table(table: Table, network: Network, reading: Reading) -> list[Column]:
-    table = settle_groups_header(table, network, reading)
-    ids, layers = group_columns(table, reading, network.sides)
-    keys, columns = table.ids(ids).to_numpy(), []
-    for at in layers:
-        layer = table.title(at) if table.header or len(layers) > 1 else "group"
-        if table.is_nested(at):
-            columns.append(_encoded(layer, table.name, keys, table.columns[at]))
-            continue
-        encoded = table.texts(at, trim=False).dictionary_encode().combine_chunks()
-        codes, values = encoded.indices.to_numpy(), encoded.dictionary.to_pylist()
-        columns.append(Column(layer, table.name, keys, codes, values))
-    return columns
+    if len(table.columns) == 1:
+        table, keys = numbered_lines(table, network, reading)
+        return [replace(_of_column(table, 0, keys), matched_by=f"line numbers, from {keys[0]}")]
+    are_nodes, side = partial(_are_nodes, network), network.sides and network.sides.titles[1]
+    table = settle_groups_header(table, are_nodes, side, reading)
+    roles = group_roles(table, reading, are_nodes, side)
+    keys, matched_by = table.node_ids(roles.ids), f"the ids in {_shown(table, roles.ids)}"
+    titles = None if roles.titles is None else table.texts(roles.titles)
+    is_named = bool(table.header) or len(roles.layers) > 1
+    return [
+        replace(
+            _of_column(table, at, keys, is_named),
+            matched_by=matched_by,
+            titles=titles,
+            column=table.title(at),
+        )
+        for at in roles.layers
+    ]
+
+
+def _shown(table: Table, at: int) -> str:
+    if table.header and is_nameless(table.title(at)):
+        return "its index"
+    return repr(table.title(at)) if table.header else table.title(at)
+
+
+def _of_column(table: Table, at: int, keys: Ids, is_named: bool = False) -> Column:
+    layer = table.title(at) if is_named or table.header else "group"
+    if table.is_nested(at):
+        return _encoded(layer, table.name, keys, table.columns[at])
+    encoded = table.texts(at, trim=False).dictionary_encode().combine_chunks()
+    codes, values = encoded.indices.to_numpy(), encoded.dictionary.to_pylist()
+    return Column(layer, table.name, keys, codes, values)
 
 
 def _of_partition(partition: Partition, network: Network) -> Column:
@@ -139,30 +188,27 @@ def _of_partition(partition: Partition, network: Network) -> Column:
 
 
 def _of_frame(frame: "pd.DataFrame", network: Network, reading: Reading) -> list[Column]:
-    """Ids are in a column with a usual name, or else the index. Each other column is a layer."""
-    names = Table("The DataFrame of groups", [], list(map(str, frame.columns)), str)
-    given = reading.get("id_column")
-    ids = names.named(given, "id_column") if given else names.find(["id", "node"])
-    if ids is None and frame.shape[1] > 1 and type(frame.index).__name__ == "RangeIndex":
-        # Without an index of its own, as from polars, a first column that lists nodes has the ids.
-        first = id_array(frame.iloc[:, 0])
-        is_side = network.sides and names.title(0) == network.sides.titles[1]
-        is_listing = (
-            distinct_ids(first) is not None and (locate(first, network.nodes) >= 0).mean() > 0.5
+    """As a file, but each other column is a layer, and ids and groups keep their types."""
+    head = table_of_nodes(frame.iloc[:SAMPLE_ROWS], "The DataFrame of groups")
+    side = network.sides and network.sides.titles[1]
+    roles = group_roles(head, reading, partial(_are_nodes, network), side, is_frame=True)
+
+    def cells(at: int) -> Any:
+        return frame.iloc[:, at - 1] if at else frame.index
+
+    keys = id_array(cells(roles.ids))
+    titles = None
+    if roles.titles is not None:
+        titles = table_of_nodes(cells(roles.titles).to_frame(), head.name).texts(1)
+    return [
+        replace(
+            _encoded(head.title(at), head.name, keys, cells(at)),
+            matched_by=f"the ids in {_shown(head, roles.ids)}",
+            titles=titles,
+            column=head.title(at),
         )
-        ids = 0 if is_side or is_listing else None
-    keys = id_array(frame.index if ids is None else frame.iloc[:, ids])
-    columns = [names.named(name, "group_column") for name in layer_names(reading)]
-    others = [at for at in range(frame.shape[1]) if at != ids]
-    if not columns and (separator := reading.get("group_separator")):
-        # As in a file, the one column that holds the separator has the groups.
-        cells = {at: frame.iloc[:, at].astype(str).str for at in others}
-        split = [at for at in others if cells[at].contains(separator, regex=False).any()]
-        columns = split if len(split) == 1 else []
-    columns = columns or others
-    if not columns:
-        raise InputError("The DataFrame of groups needs a column of groups.")
-    return [_encoded(names.title(at), names.name, keys, frame.iloc[:, at]) for at in columns]
+        for at in roles.layers
+    ]
 
 
 def _of_attribute(name: str, network: Network) -> Column:
@@ -175,7 +221,8 @@ def _of_attribute(name: str, network: Network) -> Column:
             f"{network.name} has {lack}. Give {choice}a file with {option('groups')}, or a number "
             f"of parts with {option('metis')}."
         )
-    return _encoded(str(key), f"{network.name} ({key})", None, network.attributes[key]())
+    found = _encoded(str(key), f"{network.name} ({key})", None, network.attributes[key]())
+    return replace(found, matched_by="node attributes", column=str(key))
 
 
 def _of_values(layer: str, values: Any, network: Network) -> Column:
@@ -189,6 +236,9 @@ def _of_values(layer: str, values: Any, network: Network) -> Column:
         values = values.to_list() if hasattr(values, "to_list") else values.to_pylist()
     if is_view or isinstance(values, Iterator):
         values = list(values)
+    if hasattr(values, "__array__") and not hasattr(values, "categories"):
+        values = np.asanyarray(values)  # such as a tensor. OGB's labels are a column.
+        values = values[:, 0] if values.shape[1:] == (1,) else values
     if not hasattr(values, "__len__") or getattr(values, "ndim", 1) != 1:
         raise InputError("The groups must be an array, a mapping, a Series or an attribute's name.")
     if is_view or _are_pairs(values, network):
@@ -196,8 +246,12 @@ def _of_values(layer: str, values: Any, network: Network) -> Column:
         return _encoded(layer, origin, keys, [pair[1] for pair in values])
     if len(values) != count:
         kind = "targets" if network.sides else "nodes"
-        raise InputError(f"The graph has {count:,} {kind}, the groups {len(values):,}.")
-    return _encoded(layer, origin, None, values)
+        raise InputError(
+            f"The graph has {count:,} {kind}, the groups {len(values):,}.{by_id_advice(network)}"
+        )
+    found = _encoded(layer, origin, None, values)
+    warn_if_indexed_by_id(found.codes, network)
+    return found
 
 
 def _are_pairs(values: Sequence[Any], network: Network) -> bool:
@@ -211,7 +265,7 @@ def _are_pairs(values: Sequence[Any], network: Network) -> bool:
     return are_nodes and (len(set(keys)) == len(keys) or len(set(values)) == len(keys))
 
 
-def _encoded(layer: str, origin: str, keys: np.ndarray | None, values: Any) -> Column:
+def _encoded(layer: str, origin: str, keys: Ids | None, values: Any) -> Column:
     import pandas as pd
 
     if getattr(values, "dtype", None) == np.float16:
@@ -225,7 +279,8 @@ def _encoded(layer: str, origin: str, keys: np.ndarray | None, values: Any) -> C
         raise InputError(
             f"{origin}: each node needs a plain value, or a list of them ({error})."
         ) from None
-    return Column(layer, origin, keys, codes, distinct.tolist())
+    found = Column(layer, origin, keys, codes, distinct.tolist())
+    return found if keys is None else replace(found, matched_by="their keys")
 
 
 def _memberships(column: Column, separator: str | None) -> Labels:
@@ -239,7 +294,17 @@ def _memberships(column: Column, separator: str | None) -> Labels:
     names = [name for each in named for name in each]
     groups, recode = _merged(column.origin, names, np.bincount(places, minlength=len(names)))
     _note_odd_names(column.origin, groups)
-    return Labels(column.layer, column.origin, column.keys, owners, recode[places], groups)
+    return Labels(
+        column.layer,
+        column.origin,
+        column.keys,
+        owners,
+        recode[places],
+        groups,
+        column.matched_by,
+        column.titles,
+        column.column,
+    )
 
 
 def _note_odd_names(origin: str, groups: list[Hashable]) -> None:

@@ -2,16 +2,20 @@
 
 import os
 from pathlib import Path
+from typing import Any, NamedTuple
 
-import numpy as np
+import pyarrow as pa
 
 from fairpagerank.model.graph import Floats, Graph
+from fairpagerank.model.ids import TextIds
+from fairpagerank.read.account import account_of
 from fairpagerank.read.assemble import assemble
-from fairpagerank.read.bipartite import bipartite_network
+from fairpagerank.read.bipartite import as_targets, bipartite_network
 from fairpagerank.read.detect import read_edges
 from fairpagerank.read.frames import as_pandas, edges_of_frame, is_frame
 from fairpagerank.read.graph_files.pajek import read_partition
-from fairpagerank.read.groups import Partition, default_attribute, labels_of, one_group
+from fairpagerank.read.groups import Labels, Partition, default_attribute, labels_of, one_group
+from fairpagerank.read.groups_by_id import compiled_pattern
 from fairpagerank.read.ids import locate
 from fairpagerank.read.metis import with_metis_groups
 from fairpagerank.read.namings import named_by_option
@@ -20,52 +24,54 @@ from fairpagerank.read.objects import edges_of_object
 from fairpagerank.read.options import METIS_SEED, Reading, check_reading
 from fairpagerank.read.paths import file_behind, is_path
 from fairpagerank.read.per_node import per_node_columns
+from fairpagerank.read.restarts import restarts_of
 from fairpagerank.read.roles.evidence import GroupIds
 from fairpagerank.read.source import open_source
 from fairpagerank.read.tables.files import read_table
 from fairpagerank.read.tables.table import Table
+from fairpagerank.read.tables.where import parsed_conditions
 from fairpagerank.support.messages import InputError, option, progress
 
-__all__ = ["assemble", "load_graph", "load_network", "load_with_walk"]
+__all__ = ["Loaded", "assemble", "load", "load_graph", "load_network"]
+
+_FOR_TABLES = ("where", "target_separator")
+
+
+class Loaded(NamedTuple):
+    graph: Graph
+    columns: dict[str, Floats]  # for `goal.pose`
+    damping: float | None  # if the graph's own file states one
+    account: dict[str, Any]  # what was read, as `--json` has it
+    titles: TextIds | None  # what the groups' table calls each node; empty for one that it lacks
 
 
 def load_graph(graph: object, groups: object, reading: Reading, needs_groups: bool = True) -> Graph:
+    return load(graph, groups, reading, needs_groups).graph
+
+
+def load(graph: object, groups: object, reading: Reading, needs_groups: bool = True) -> Loaded:
     """`groups` is a path, a node attribute's name, or values; see `labels_of`.
 
     Unless it `needs_groups`, one group is enough, and without any all nodes are in one.
     """
-    return _load(graph, groups, reading, needs_groups)[0]
-
-
-def load_with_walk(
-    graph: object, groups: object, reading: Reading, needs_groups: bool = True
-) -> tuple[Graph, dict[str, Floats], float | None]:
-    """Also the columns for `goal.pose`, and the damping if the graph's own file states one."""
-    built, network = _load(graph, groups, reading, needs_groups)
-    columns = per_node_columns(built, reading)
-    if network.restart is not None and "restart" not in columns:
-        columns["restart"] = np.append(network.restart, 0)[locate(built.nodes, network.nodes)]
-    return built, columns, network.damping
-
-
-def _load(
-    graph: object, groups: object, reading: Reading, needs_groups: bool
-) -> tuple[Graph, Network]:
     check_reading(reading)
-    parts = reading.get("metis")
-    if parts is not None and (groups is not None or reading.get("group_column")):
-        raise InputError(f"Give groups or {option('metis')}, not both.")
+    parsed_conditions(reading)  # a mistake in them shows before a long file is read
     groups = _opened(groups, reading)
     edges, reading = named_by_option(_read(graph, reading, groups), groups, reading)
     network = _network(edges, reading)
-    if parts is None:
+    if (parts := reading.get("metis")) is None:
         groups, reading = _attributes_as_option(groups, network, reading)
-        built = _grouped(network, groups, reading, needs_groups)
+        layers = _layers(network, groups, reading, needs_groups)
+        built = assemble(network, layers, reading, fewest_groups=2 if needs_groups else 1)
     else:
-        seed = reading.get("seed")
+        layers, seed = [], reading.get("seed")
         whole = assemble(network, [], reading)
         built = with_metis_groups(whole, parts, METIS_SEED if seed is None else seed)
-    return built, network
+    columns = per_node_columns(built, reading)
+    restart, restarts = restarts_of(built, network, groups, reading)
+    columns |= {} if restart is None else {"restart": restart}
+    account = account_of(network, layers, restarts, reading)
+    return Loaded(built, columns, network.damping, account, _titles(layers, built, network))
 
 
 def load_network(graph: object, reading: Reading) -> Network:
@@ -74,6 +80,12 @@ def load_network(graph: object, reading: Reading) -> Network:
 
 def _opened(groups: object, reading: Reading) -> object:
     """Text that is no file stays as it is, and may name an attribute."""
+    ways = {key: reading.get(key) is not None for key in ("metis", "group_pattern")}
+    ways = {"groups": groups is not None or bool(reading.get("group_column"))} | ways
+    if len(given := [option(key) for key in ways if ways[key]]) > 1:
+        raise InputError(f"Give {given[0]} or {given[1]}, not both.")
+    if ways["group_pattern"]:
+        return compiled_pattern(reading["group_pattern"])
     if is_frame(groups):
         return as_pandas(groups)
     if not is_path(groups):
@@ -113,6 +125,9 @@ def _read(graph: object, reading: Reading, groups: object) -> Edges | Network:
 
 
 def _network(edges: Edges | Network, reading: Reading) -> Network:
+    for key in _FOR_TABLES:
+        if reading.get(key) and "source" not in edges.account:
+            raise InputError(f"{option(key)} needs a table of edges, which {edges.name} is not.")
     if isinstance(edges, Network):
         return edges
     if reading.get("bipartite"):
@@ -144,9 +159,16 @@ def _attributes_as_option(
     return groups, reading
 
 
-def _grouped(network: Network, groups: object, reading: Reading, needs_groups: bool) -> Graph:
+def _layers(network: Network, groups: object, reading: Reading, needs_groups: bool) -> list[Labels]:
     has_groups = groups is not None or reading.get("group_column") or default_attribute(network)
     if not (has_groups or needs_groups):
-        return assemble(network, [one_group(network)], reading, fewest_groups=1)
-    layers = labels_of(groups, network, reading)
-    return assemble(network, layers, reading, fewest_groups=2 if needs_groups else 1)
+        return [one_group(network)]
+    return labels_of(groups, network, reading)
+
+
+def _titles(layers: list[Labels], graph: Graph, network: Network) -> TextIds | None:
+    if not layers or layers[0].titles is None or (keys := layers[0].keys) is None:
+        return None
+    keys = as_targets(keys, graph.nodes, network.sides) if network.sides else keys
+    rows = locate(graph.nodes, keys)
+    return TextIds.of(layers[0].titles.take(pa.array(rows, mask=rows < 0)).fill_null(""))

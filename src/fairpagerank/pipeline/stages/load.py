@@ -5,7 +5,7 @@ from typing import Any, cast
 
 from fairpagerank.pipeline.stored import store_graph
 from fairpagerank.pipeline.task import Task
-from fairpagerank.read.load import load_with_walk
+from fairpagerank.read.load import load
 from fairpagerank.read.options import Reading
 
 
@@ -14,7 +14,7 @@ def run(
 ) -> None:
     reading = cast(Reading, options)
     # The config has one damping for all datasets.
-    loaded, columns, _ = load_with_walk(
+    loaded = load(
         graph, Path(groups) if groups else None, reading, needs_groups
     )
-    store_graph(task, loaded, columns)
+    store_graph(task, loaded.graph, loaded.columns)

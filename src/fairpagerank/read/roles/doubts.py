@@ -20,7 +20,7 @@ def check_one_id_a_cell(ends: Ends, source: Column, target: Column) -> None:
     if ends.reading.get("target_separator") or not (source.pieces or target.pieces):
         return
     for column, other in ((target, source), (source, target)):
-        named = ends.by_groups[0]
+        named = ends.by_groups.ids
         if not (mark := column.separator(named | other.values)):
             continue
         table = ends.table
@@ -81,7 +81,7 @@ def _signs_of_ratings(ends: Ends, source: Column, target: Column) -> int:
             len(source.cells) == len(target.cells)
             and bool(pc.any(pc.equal(source.cells, target.cells)).as_py()),  # user 1 rated item 1
             has_few_values and has_times,
-            words.mentions(ends.by_groups[1], words.THINGS),
+            words.mentions(ends.by_groups.title, words.THINGS),
         ]
     )
 

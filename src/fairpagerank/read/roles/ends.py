@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from fairpagerank.read.options import Reading
 from fairpagerank.read.roles import words
-from fairpagerank.read.roles.evidence import Column, GroupIds, first_rows_of
+from fairpagerank.read.roles.evidence import Column, GroupIds, Named, first_rows_of
 from fairpagerank.read.tables.table import Table
 from fairpagerank.read.tables.titles import ID_NAMES, plain_name
 from fairpagerank.support.messages import InputError, notes, option
@@ -44,17 +44,16 @@ class Ends:
         return self._in_order(*sorted(pair, key=lambda column: column.at))
 
     @cached_property
-    def by_groups(self) -> tuple[set[str], str, int]:
-        """See `GroupIds.among`."""
-        values = set().union(*(each.values.union(*each.pieces.values()) for each in self.columns))
-        return self.grouped.among(values) if self.grouped else (set(), "", 0)
+    def by_groups(self) -> Named:
+        values = [each.values.union(*each.pieces.values()) for each in self.columns]
+        return self.grouped.among(values) if self.grouped else Named(set())
 
     @cached_property
     def _node_columns(self) -> list[Column]:
         """Those whose values the groups name or, without groups, that other columns have too."""
         for column in self.columns:
             others = (each.values for each in self.columns if each is not column)
-            known = self.by_groups[0] or set().union(*others)
+            known = self.by_groups.ids or set().union(*others)
             if mark := column.separator(known):
                 column.values = {each for each in column.values if mark not in each}
                 column.values |= column.pieces[mark]
@@ -70,7 +69,8 @@ class Ends:
         # A rating from 1 to 5 is made of valid ids too.
         is_varied = 2 * len(column.named) >= len(top.named)
         is_weight = not self.table.header and column.at == 2 == len(self.table.columns) - 1
-        is_expected = column in self._usual or words.end_of(column.title)
+        is_expected = words.end_of(column.title) or words.mentions(column.title, words.IDS)
+        is_expected = is_expected or (column in self._usual and column.is_sorted)
         return is_covered and bool(is_varied or is_expected) and not is_weight
 
     @cached_property
@@ -92,12 +92,13 @@ class Ends:
         is_expected = titles or set(pair) == set(self._usual)
         is_named = any(each.named and not each.is_property for each in pair)
         return Support(
-            not self.by_groups[0] or (is_named if is_expected else count == needed),
+            not self.by_groups.ids or (is_named if is_expected else count == needed),
             titles,
             count,
             sum(
-                bool(words.end_of(each.title)) and not (each.is_numeric or each.is_property)
+                bool(words.end_of(each.title)) and not each.is_property
                 for each in pair
+                if each in self._node_columns or not each.is_numeric
             ),
             -sum(each.is_property or _numbers_rows(each) for each in pair),
         )
@@ -130,12 +131,27 @@ class Ends:
         if is_clear and all(self._is_ruled_out(each, most) for each in skipped):
             return best
         # Nodes may lack groups, and numbers may then match by chance.
-        is_partial = self.reading.get("ungrouped") or not self.by_groups[0]
+        is_partial = self.reading.get("ungrouped") or not self.by_groups.ids
         is_by_chance = not most.titles and all(each.is_numeric for each in {*best} - {*usual})
         if is_partial and is_by_chance and self._support(usual).is_possible:
             self._warn(usual, best)
             return usual
-        raise self._error("which columns hold the edges' ends?", _as_titled(*best), usual)
+        raise self._error("which columns hold the edges' ends?", self._likely_order(*best), usual)
+
+    def _likely_order(self, first: Column, second: Column) -> Pair:
+        source, target = _as_titled(first, second)
+        if not self.reading.get("bipartite"):
+            return source, target
+        is_reversed = words.are_person_and_thing(target.title, source.title)
+        if abs(source.coverage - target.coverage) > 0.1 and self.by_groups.ids:
+            is_reversed = source.coverage > target.coverage
+        elif self._titles_groups(source) != self._titles_groups(target):
+            is_reversed = self._titles_groups(source)
+        return (target, source) if is_reversed else (source, target)
+
+    def _titles_groups(self, column: Column) -> bool:
+        """Whether the groups' ids have this column's title."""
+        return bool(column.title) and plain_name(column.title) == plain_name(self.by_groups.title)
 
     def _confirmed(self, support: Support, rival: Pair | None) -> Pair:
         """The usual pair, when nothing is better."""
@@ -160,7 +176,7 @@ class Ends:
             return False
         if self.reading.get("bipartite"):
             return column.is_unique
-        needs_group = self.by_groups[0] and not self.reading.get("ungrouped")
+        needs_group = self.by_groups.ids and not self.reading.get("ungrouped")
         is_foreign = column.is_unique or (needs_group and not column.named)
         return bool(best.titles or (best.node_columns == 2 and is_foreign))
 
@@ -179,18 +195,17 @@ class Ends:
 
     def _with_grouped_last(self, source: Column, target: Column) -> Pair:
         """In a bipartite graph the groups describe the targets, which are things and not people."""
-        swapped, (known, title, count) = (target, source), self.by_groups
+        swapped, (known, _, count) = (target, source), self.by_groups
         source.named, target.named = source.values & known, target.values & known
         is_reversed = words.are_person_and_thing(target.title, source.title)
         is_stated = words.end_of(source.title) == "source" or words.end_of(target.title) == "target"
-        is_titled = [bool(title) and plain_name(title) == plain_name(e.title) for e in swapped]
-        is_sure = is_titled[1] or (source.named and not target.named)
+        is_sure = self._titles_groups(source) or (source.named and not target.named)
         is_likely = (
             source.coverage > 0.95
             and len(source.named) > len(target.named)
             and (target.coverage < 0.9 or len(source.named) >= 0.9 * count - 1)
         )
-        if is_titled[0] or (target.named and not source.named):
+        if self._titles_groups(target) or (target.named and not source.named):
             return source, target
         if is_stated or words.are_person_and_thing(source.title, target.title):
             if not is_sure:

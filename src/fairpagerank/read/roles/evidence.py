@@ -5,7 +5,7 @@ import unicodedata
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import pyarrow as pa
 import pyarrow.compute as pc
@@ -64,6 +64,11 @@ class Column:
     @cached_property
     def is_whole(self) -> bool:
         return bool(self.values) and all(map(str.isdecimal, self.values))
+
+    @property
+    def is_sorted(self) -> bool:
+        """Whether equal cells stand together, as the sources of most tables do."""
+        return len(pc.run_end_encode(self.cells).values) == len(self.distinct)
 
     @property
     def is_unique(self) -> bool:
@@ -127,29 +132,36 @@ class GroupIds:
         names, given = list(map(plain_name, titles)), str(reading.get("id_column") or "")
         layers = set(map(plain_name, layer_names(reading)))
         places = [at for at, name in enumerate(names) if name not in layers]
+        places = [at for at in places if not ends_in(titles[at], PROPERTIES)] or places
         if given:
             chosen = [at for at in places if names[at] == plain_name(given)]
             places = chosen or [at for at in places if at == position_in(given)] or places
         return cls([titles[at] for at in places], [columns[at] for at in places])
 
-    def among(self, values: set[str]) -> tuple[set[str], str, int]:
-        """Those of the values that the groups name, and that column's title and length."""
+    def among(self, columns: Sequence[set[str]]) -> "Named":
+        """Which values of some columns of edges the groups name, by the ids that fit them best."""
+        values = set().union(*columns)
         spellings = {*values, *(unicodedata.normalize("NFD", each) for each in values)}
         spellings |= {f"{each}.0" for each in values if each.isdecimal()}
         found = [set(map(id_text, _among(column, spellings))) for column in self.columns]
 
-        def support(at: int) -> tuple[bool, bool, bool, int]:
-            # Numbers may match by chance.
-            has_text = not all(map(str.isdecimal, found[at]))
-            is_usual = bool(found[at]) and plain_name(self.titles[at]) in ID_NAMES
-            is_titled = bool(found[at]) and not is_nameless(self.titles[at])
-            is_close = 2 * len(found[at]) > max(map(len, found))
-            return has_text, is_usual, is_titled and is_close, len(found[at])
+        def support(at: int) -> tuple[bool, float, bool]:
+            # Both tables may have a date or a row number too. Those fit one column, or few values.
+            fits = sorted(len(each & found[at]) ** 2 / (len(each) or 1) for each in columns)
+            is_usual = plain_name(self.titles[at]) in ID_NAMES
+            is_sure = is_usual and not all(map(str.isdecimal, found[at]))
+            return is_sure, sum(fits[-2:]), not is_nameless(self.titles[at])
 
         if not found:
-            return set(), "", 0
+            return Named(set())
         best = max(range(len(found)), key=support)
-        return found[best], self.titles[best], len(self.columns[best])
+        return Named(found[best], self.titles[best], len(self.columns[best]))
+
+
+class Named(NamedTuple):
+    ids: set[str]
+    title: str = ""  # of the groups' column that has them,
+    rows: int = 0  # and its length
 
 
 @dataclass(frozen=True)

@@ -5,17 +5,16 @@ is data. Titles and counts above the first row are already gone; see preamble.py
 """
 
 import re
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 
-import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from fairpagerank.read.ids import id_array, locate
-from fairpagerank.read.network import Network
+from fairpagerank.read.ids import id_array
 from fairpagerank.read.options import Reading, edge_column_options, layer_names
 from fairpagerank.read.roles.evidence import Column, GroupIds
+from fairpagerank.read.roles.nodes import AreNodes
 from fairpagerank.read.roles.words import are_titles, leads_to
 from fairpagerank.read.tables.table import Table, position_in
 from fairpagerank.read.tables.titles import ID_NAMES, is_known_header, plain_name
@@ -103,8 +102,7 @@ def _named_by_groups(table: Table, grouped: GroupIds | None) -> set[str]:
     if grouped is None:
         return set()
     head = table.sliced(0, 200)
-    values = set().union(*(Column.of(head, at).values for at in range(len(table.columns))))
-    named, title, _ = grouped.among(values)
+    named, title, _ = grouped.among([Column.of(head, at).values for at in range(len(head.columns))])
     return {cell for cell in table.first_row() if id_text(cell) in named and cell != title}
 
 
@@ -158,31 +156,35 @@ def _unsettled(table: Table) -> InputError:
     )
 
 
-def settle_groups_header(table: Table, network: Network, reading: Reading) -> Table:
+def settle_groups_header(
+    table: Table, are_nodes: AreNodes, side: str | None, reading: Reading
+) -> Table:
+    """`side` is the title of a bipartite graph's targets."""
     if table.header is not None:
         return table
-    given = [name for name in (reading.get("id_column"), *layer_names(reading)) if name]
-    is_named = any(position_in(name) is None for name in given)
-    names = list(network.namings.values())
-    if network.sides:
-        is_named |= network.sides.titles[1] in table.first_row()
-        names += [id_array(name.partition(":")[2] for name in each) for each in names]
-    return _settle_by_nodes(table, reading.get("groups_header"), names, is_named, given)
+    given = [str(name) for name in (reading.get("id_column"), *layer_names(reading)) if name]
+    has_header = reading.get("groups_header")
+    if has_header is not False and (commented := _with_commented_header(table, given)):
+        return commented
+    is_named = any(position_in(name) is None for name in given) or side in table.first_row()
+    return _settle_by_nodes(table, has_header, are_nodes, is_named, given)
 
 
-def settle_numbers_header(table: Table, nodes: np.ndarray, wanted: Collection[str]) -> Table:
+def settle_numbers_header(table: Table, are_nodes: AreNodes, wanted: Sequence[str]) -> Table:
     if table.header is not None or len(table.columns) < 2:
         return table
+    if commented := _with_commented_header(table, wanted):
+        return commented
     first = table.first_row()
-    is_number = first[1].lstrip("+-.,")[:1].isdigit()
+    is_number = any(cell.lstrip("+-.,")[:1].isdigit() for cell in first[1:])
     is_named = bool(set(map(plain_name, wanted)) & set(map(plain_name, first)))
-    return _settle_by_nodes(table, False if is_number else None, [nodes], is_named)
+    return _settle_by_nodes(table, False if is_number else None, are_nodes, is_named)
 
 
 def _settle_by_nodes(
     table: Table,
     has_header: bool | None,
-    names: Sequence[np.ndarray],
+    are_nodes: AreNodes,
     is_named: bool,
     given: Sequence[str] = (),
 ) -> Table:
@@ -193,18 +195,22 @@ def _settle_by_nodes(
         has_header = True
     if has_header is None:
         ids = min(position_in(given[0]) or 0, len(first) - 1) if len(given) > 1 else 0
-        key = id_array([table.texts(ids)[0].as_py()])
-        is_node = any(locate(key, nodes)[0] >= 0 for nodes in names)
+        key = table.sliced(0, 1).texts(ids)[0].as_py()
+        is_node = bool(are_nodes(id_array([key]))[0])
         if is_named and is_node and not set(given) <= set(first):
             raise InputError(
                 f"{table.name} seems to have no header, so name its columns by their positions, "
                 f"from 1. If {first_few(first)} is a header, add {option('groups_header', True)}."
             )
-        has_header = is_named
-        if not (is_named or is_node) and len(first) > 1:
-            is_unused = pc.index(table.texts(1)[1:], first[1]).as_py() < 0
-            has_header = is_unused and (first == ["0", "1"] or not first[1].isdecimal())
-            if has_header and plain_name(first[ids]) not in ID_NAMES:
+        has_header = is_named or (are_titles(first) and not is_node)
+        if not (has_header or is_node) and len(first) > 1:
+            # The ids may be in any column, though a number there may be a group.
+            is_node = are_nodes(id_array(cell for cell in first if not cell.isdecimal())).any()
+            is_unused = not is_node and pc.index(table.texts(1)[1:], first[1]).as_py() < 0
+            has_header = is_unused and (
+                first == ["0", "1"] or not any(map(str.isdecimal, first[1:]))
+            )
+            if has_header and set(map(plain_name, first)).isdisjoint(ID_NAMES):
                 see = option("groups_header", False)
                 notes.warning(
                     "%s: took %s as a header (see %s).", table.name, first_few(first), see

@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 
 from fairpagerank.read.options import Reading, edge_column_options
+from fairpagerank.read.roles.words import are_titles
 from fairpagerank.read.source import Source
 from fairpagerank.read.tables.titles import is_known_header
 from fairpagerank.support.messages import InputError, option
@@ -48,9 +49,11 @@ def _refusal(name: str, form: str, remedy: str) -> InputError:
 
 def check_rows(source: Source, rows: Sequence[Sequence[str]], reading: Reading) -> None:
     """From the first rows: those of an adjacency list or of SIF name any number of targets."""
-    rows = [[cell for cell in map(str.strip, row) if cell] for row in rows]
     if len(rows) < 2 or any(map(is_known_header, rows[:10])) or reading.get("header"):
         return
+    if not rows[0][0] or are_titles(rows[0]):
+        return
+    rows = [[cell for cell in map(str.strip, row) if cell] for row in rows]
     widths, heads = {len(row) for row in rows}, {row[0].rstrip(":") for row in rows}
     is_chosen = len(widths) == 1 and bool(edge_column_options(reading))
     if source.suffix == ".sif" and not (is_chosen and widths == {3}):
