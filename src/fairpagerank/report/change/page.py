@@ -19,6 +19,7 @@ from fairpagerank.report.change import goal_words, sheets
 from fairpagerank.report.change.digits import factor_text, percent
 from fairpagerank.report.change.facts import caution_text
 from fairpagerank.report.change.figures import score_figure, share_figure
+from fairpagerank.report.change.read_words import read_sentences
 from fairpagerank.report.change.shares import ShareTable
 from fairpagerank.report.drawing import MAX_DRAWN_NODES, Panel, drawing
 from fairpagerank.report.frontiers import user_frontier
@@ -88,6 +89,7 @@ def _common(table: ShareTable, files: Files) -> dict[str, Any]:
     top = max(standing.tops, default=usual)
     return {
         "graph": graph,
+        "read": " ".join(read_sentences(standing.account)),
         "goal": goal_words.goal_text(standing, in_percent=True),
         "share_figure": style.rendered(share_figure(table, with_ranges), "svg"),
         "shares": table.sheet(with_ranges),

@@ -6,6 +6,7 @@ from fairpagerank.metrics.change import Change
 from fairpagerank.metrics.standing import Standing
 from fairpagerank.report.change.digits import counted
 from fairpagerank.report.change.facts import Fact, audit_digest, change_digest
+from fairpagerank.report.change.read_words import read_sentences
 from fairpagerank.report.change.shares import ShareTable
 from fairpagerank.report.sheet import Cell, Sheet
 from fairpagerank.support.messages import option, printable
@@ -25,6 +26,8 @@ class Summary(NamedTuple):
     def of(cls, standing: Standing, change: Change | None) -> "Summary":
         graph, table = standing.problem.graph, ShareTable(standing, change, standing.all_groups)
         lead, close = change_digest(change) if change else audit_digest(standing)
+        read = read_sentences(standing.account)
+        lead = [*(Fact("Read" * (at == 0), text) for at, text in enumerate(read)), *lead]
         # Ranges cost more than a solve, and matter to a change only if they may explain a miss.
         with_ranges = change is None or change.fell_short
         rest = (
