@@ -14,6 +14,7 @@ def account_of(
     """The value of `read` in `--json`. docs/inputs.md lists its keys."""
     found = network.account
     is_weighted = found.get("weighted", network.adjacency.weights is not None)
+    groups: dict[str, Any]
     if reading.get("metis") is not None:
         groups = {"from": "METIS", "columns": [], "matched_by": None}
     elif layers[0].matched_by is None:

@@ -141,11 +141,15 @@ def _are_nodes(network: Network, ids: np.ndarray) -> np.ndarray:
     return np.any([are_among(ids, names, bool(network.sides)) for names in namings], axis=0)
 
 
+def _side(network: Network) -> str | None:
+    return network.sides.titles[1] if network.sides else None
+
+
 def _of_table(table: Table, network: Network, reading: Reading) -> list[Column]:
     if len(table.columns) == 1:
         table, keys = numbered_lines(table, network, reading)
         return [replace(_of_column(table, 0, keys), matched_by=f"line numbers, from {keys[0]}")]
-    are_nodes, side = partial(_are_nodes, network), network.sides and network.sides.titles[1]
+    are_nodes, side = partial(_are_nodes, network), _side(network)
     table = settle_groups_header(table, are_nodes, side, reading)
     roles = group_roles(table, reading, are_nodes, side)
     keys, matched_by = table.node_ids(roles.ids), f"the ids in {_shown(table, roles.ids)}"
@@ -190,7 +194,7 @@ def _of_partition(partition: Partition, network: Network) -> Column:
 def _of_frame(frame: "pd.DataFrame", network: Network, reading: Reading) -> list[Column]:
     """As a file, but each other column is a layer, and ids and groups keep their types."""
     head = table_of_nodes(frame.iloc[:SAMPLE_ROWS], "The DataFrame of groups")
-    side = network.sides and network.sides.titles[1]
+    side = _side(network)
     roles = group_roles(head, reading, partial(_are_nodes, network), side, is_frame=True)
 
     def cells(at: int) -> Any:

@@ -31,7 +31,9 @@ def named_by_option(
     ids = edges.namings[key] if key in edges.namings else distinct_ids(edges.attributes[key]())
     if is_column:
         # The column may still hold another naming, and is then matched to that.
-        return replace(edges, namings=({} if ids is None else {key: ids}) | edges.namings), reading
+        return replace(
+            edges, namings=({} if ids is None else {key: ids}) | {**edges.namings}
+        ), reading
     if ids is None:
         raise InputError(
             f"{edges.name}: some nodes lack a {key!r}, or share one. Give each its own."

@@ -14,7 +14,5 @@ def run(
 ) -> None:
     reading = cast(Reading, options)
     # The config has one damping for all datasets.
-    loaded = load(
-        graph, Path(groups) if groups else None, reading, needs_groups
-    )
+    loaded = load(graph, Path(groups) if groups else None, reading, needs_groups)
     store_graph(task, loaded.graph, loaded.columns)

@@ -205,7 +205,7 @@ def _settle_by_nodes(
         has_header = is_named or (are_titles(first) and not is_node)
         if not (has_header or is_node) and len(first) > 1:
             # The ids may be in any column, though a number there may be a group.
-            is_node = are_nodes(id_array(cell for cell in first if not cell.isdecimal())).any()
+            is_node = any(are_nodes(id_array(cell for cell in first if not cell.isdecimal())))
             is_unused = not is_node and pc.index(table.texts(1)[1:], first[1]).as_py() < 0
             has_header = is_unused and (
                 first == ["0", "1"] or not any(map(str.isdecimal, first[1:]))
