@@ -59,6 +59,16 @@ def test_a_version_1_config(monkeypatch):
     assert {each["options"].get("max_iterations") for each in solves} == {None, 9, 99}
 
 
+@pytest.mark.parametrize("version", [1, 2])
+def test_a_released_config_keeps_its_reading_of_mind(version, monkeypatch):
+    """Both releases' config.yaml had these settings, which `--configfile` lays over today's."""
+    monkeypatch.chdir(ROOT)
+    released = {"min_occurrences": 50, "current": "clicked", "strongest": 5, "weighted": False}
+    config = yaml.safe_load((ROOT / "config.yaml").read_text()) | {"version": version}
+    config["mind"] |= released
+    assert planned(config)[1].builder_settings("synthetic-mind")["options"] == released
+
+
 def test_a_version_1_graph(stored):
     columns = {
         "node": ["007", "b", "sink"],
