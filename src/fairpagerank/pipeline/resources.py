@@ -15,8 +15,12 @@ def threads(edges: int) -> int:
 
 
 def memory_mb(edges: int, attempt: int) -> int:
-    """The imports, and about twice the measured bytes an edge; doubled at each retry."""
-    return (800 + math.ceil(400e-6 * edges)) * 2 ** (attempt - 1)
+    """The imports, and about twice the measured bytes an edge; doubled at each retry.
+
+    At ten edges a node, a study's jobs take up to about 110. Boost's take more than its command
+    does, because a study stores every weight.
+    """
+    return (800 + math.ceil(220e-6 * edges)) * 2 ** (attempt - 1)
 
 
 def minutes(edges: int, attempt: int) -> int:
