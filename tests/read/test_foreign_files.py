@@ -73,6 +73,7 @@ READ = {
     "KONECT with times": ("% asym posweighted\n% 2 3 3\n1 2\t2\t99\n2 3\t5\t98\n", "12:2 23:5"),
     "a header in a comment": ("# source, target, time, weight\na,b,9,2\nb,c,9,5\n", WEIGHTED),
     "GML flags as words": (gml(graph='directed "false"', two='directed "true"'), "ab:1 ba:1 bc:1"),
+    "GML flags as letters": (gml(one='directed "N"', two='directed "Y"'), "ab:1 ba:1 bc:1"),
     "Cytoscape's GML": (gml('Creator "Cytoscape"'), PLAIN),
     "its arrows": (gml('Creator "Cytoscape"', "", arrows(0, 0), arrows(3, 0)), "ab:1 ba:1 cb:1"),
     "XGMML": (

@@ -9,7 +9,8 @@ from fairpagerank.support.limits import MAX_NESTING
 from fairpagerank.support.messages import notes
 
 _TOKEN = re.compile(r'"[^"]*"|#[^\n]*|[\[\]\n"]|[^\s\[\]"]+')
-_FLAGS = {"1": True, "true": True, "yes": True, "0": False, "false": False, "no": False}
+_FLAGS = dict.fromkeys(["1", "true", "t", "yes", "y"], True)
+_FLAGS |= dict.fromkeys(["0", "false", "f", "no", "n"], False)
 _ENTITY = re.compile(r"&#?\w{1,30};")
 
 

@@ -49,7 +49,8 @@ class Listing:
         attributes: Attributes = {
             key: partial(_all_values, self.nodes, key) for key in _keys(self.nodes)
         }
-        weights, is_target = self._weights(reading), stated_sides(attributes, reading)
+        weight = self._weight_key(reading)
+        weights = None if weight is None else self._weights(weight, reading)
         restart, damping = self._walk(attributes)
         return Edges(
             self.name,
@@ -59,9 +60,10 @@ class Listing:
             weights,
             undirected,
             attributes,
-            is_target=is_target,
+            is_target=stated_sides(attributes, reading),
             restart=restart,
             damping=damping,
+            account={"weight": weight},
         )
 
     def _walk(self, attributes: Attributes) -> tuple[np.ndarray | None, float | None]:
@@ -107,7 +109,7 @@ class Listing:
             raise self.error(edge.line, f"the {key} {name!r} is not a listed node. Add the node.")
         return positions
 
-    def _weights(self, reading: Reading) -> np.ndarray | None:
+    def _weight_key(self, reading: Reading) -> str | None:
         keys = [key for key in _keys(self.edges) if key not in ("source", "target", "id", "label")]
         wanted = plain_name(str(reading.get("weight_column") or "weight"))
         key = next((key for key in keys if plain_name(key) == wanted), None)
@@ -120,12 +122,13 @@ class Listing:
         key = key or ("value" if self.prefers_labels and "value" in keys else None)
         if reading.get("unweighted", False):
             return None
-        if key is None:
-            if keys:
-                notes.warning(
-                    "%s: ignored %s (see %s).", self.name, first_few(keys), option("weight_column")
-                )
-            return None
+        if key is None and keys:
+            notes.warning(
+                "%s: ignored %s (see %s).", self.name, first_few(keys), option("weight_column")
+            )
+        return key
+
+    def _weights(self, key: str, reading: Reading) -> np.ndarray:
         column = pa.chunked_array([[edge.attributes.get(key, "1") for edge in self.edges]])
         table = Table(
             self.name, [column], [key], lambda row: f"line {self.edges[row].line}", is_padded=True
