@@ -31,6 +31,7 @@ AWKWARD = [
     "]]>",
     "NaN",
 ]
+FORMULAS = ["@scope/name", "'@scope/name", "-a-b", "+\n1+1", "x\n=1+1", "NA", "1.0", "a,b"]
 
 
 def scores_by(script):
@@ -39,18 +40,51 @@ def scores_by(script):
     return variables["scores"]
 
 
-def test_the_page_s_code(here):
+@pytest.mark.parametrize("is_awkward", [False, True])
+def test_the_page_s_code(here, is_awkward):
     shutil.copytree(ROOT / "data/example", "data/example")
+    if is_awkward:
+        edges, groups = (pd.read_csv(f"data/example/{name}.csv") for name in ("edges", "groups"))
+        # In a CSV of the user's own, a leading apostrophe before a formula is an escape too.
+        names = [each for each in AWKWARD + FORMULAS if not each.startswith("'")]
+        renamed = dict(zip(groups.node, names, strict=False))
+        edges = pd.concat([edges, edges[:5]]).replace(renamed)
+        edges.to_csv("data/example/edges.csv", index=False)
+        groups.replace(renamed).to_csv("data/example/groups.csv", index=False)
     with Path("data/example/groups.csv").open("a") as groups:
         groups.write(",".join(["alone", *pd.read_csv(groups.name).iloc[0, 1:]]) + "\n")
     for command in COMMANDS.splitlines():
         done = CliRunner().invoke(app, shlex.split(command)[1:])
         assert done.exit_code == 0
-        assert ("leave out 1 node" in done.stderr) == ("weights.csv" in command)
-    expected = pd.read_csv("scores.csv", dtype={"node": str}).set_index("node").score.to_dict()
+        assert ("leave out 1 node" in done.stderr) == ("weights.parquet" in command)
+    expected = pd.read_parquet("scores.parquet").set_index("node").score.to_dict()
     assert len(SCRIPTS) == 4
     for script in SCRIPTS:
         assert scores_by(script) == pytest.approx(expected, abs=1e-9)
+
+
+def test_no_line_of_a_csv_s_cell_is_a_formula(here, caplog):
+    frame = pd.DataFrame({"source": FORMULAS, "target": FORMULAS[1:] + FORMULAS[:1]})
+    groups = {node: at % 2 for at, node in enumerate(FORMULAS)}
+    result = fpr.reweight(frame, groups, target={0: 0.5})
+    result.save("w.csv")
+    assert ".parquet" in caplog.text
+    cells = pd.read_csv("w.csv", keep_default_na=False).source
+    assert not any(line.startswith(tuple("=+-@")) for cell in cells for line in cell.split("\n"))
+    assert list(fpr.audit("w.csv", groups).scores.index) == FORMULAS
+
+
+@pytest.mark.parametrize("name", ["w.csv", "w.parquet", "w.graphml"])
+def test_a_bipartite_graph_s_weights_are_audited_again(here, name):
+    ratings = here("r.csv", "user,film,weight\n1,1,4\n1,3,5\n2,1,3\n2,2,1\n7,2,5\n7,3,2\n")
+    films = here("f.csv", "film,genre\n1,x\n2,y\n3,y\n4,y\n")
+    result = fpr.reweight(ratings, films, bipartite=True, target={"x": 0.5})
+    result.save(name, scores="s.csv")
+    for groups in (films, "s.csv"):
+        assert fpr.audit(name, groups, bipartite=True).shares == pytest.approx(result.shares)
+    if name != "w.graphml":
+        with pytest.raises(fpr.InputError, match="bipartite=True"):
+            fpr.audit(name, "s.csv", ungrouped="free")
 
 
 def awkward_graph():

@@ -57,7 +57,11 @@ def write_rows(rows_of: Callable[[Part], pa.Table], parts: Sequence[Part], path:
         return
     text = _Delimited(rows_of(parts[0]), _DELIMITERS[path.suffix.lower()])
     if text.escaped:
-        notes.warning("Put ' before %d name(s) that a spreadsheet would run.", len(text.escaped))
+        notes.warning(
+            "Put ' before %d name(s) that a spreadsheet would run, as in %r. Other programs will "
+            "not match these to your ids: for them, name a file that ends in .parquet.",
+            *(len(text.escaped), min(text.escaped)),
+        )
     with path.open("wb") as file:
         file.write(text.header)
         for lines in made_in_order(lambda part: text.lines(rows_of(part)), parts):
