@@ -5,14 +5,17 @@ depends on the number of threads. Plain threads, unlike OpenMP's, survive a fork
 """
 
 import os
+import threading
 from collections.abc import Callable, Iterator
-from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import cache
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from threadpoolctl import ThreadpoolController
+
+if TYPE_CHECKING:
+    from concurrent.futures import ThreadPoolExecutor
 
 # The number of blocks doubles at each of these edge counts. More blocks can use more threads,
 # but each costs a private vector and makes Gauss–Seidel a little more like Jacobi.
@@ -53,23 +56,56 @@ def over_blocks(kernel: Callable[..., Any], cuts: list[int], *arguments: Any) ->
         for block in waiting:
             results[block] = kernel(block, cuts[block], cuts[block + 1], *arguments)
 
-    helpers = [_pool(os.getpid()).submit(work) for _ in range(min(thread_count(), blocks) - 1)]
+    helpers = []
+    # Once the main thread has ended, the pool takes no more work. This thread then does it all.
+    with suppress(RuntimeError):
+        for _ in range(min(thread_count(), blocks) - 1):
+            helpers.append(_pool(os.getpid()).submit(work))
     work()
     for helper in helpers:
         helper.result()
     return results
 
 
+class _BlasLimit:
+    """BLAS's thread count is one for the whole process, so calls that overlap share one limit."""
+
+    def __init__(self) -> None:
+        self._lock, self._holders = threading.Lock(), 0
+
+    def hold(self) -> None:
+        with self._lock:
+            if not self._holders:
+                self._limit = _controller().limit(limits=1, user_api="blas")
+            self._holders += 1
+
+    def release(self) -> None:
+        with self._lock:
+            self._holders -= 1
+            if not self._holders:
+                self._limit.restore_original_limits()
+
+
+_BLAS_LIMIT = _BlasLimit()
+if hasattr(os, "register_at_fork"):  # another thread may hold the lock, and the child has none
+    os.register_at_fork(after_in_child=_BLAS_LIMIT.__init__)  # type: ignore[misc]
+
+
 @contextmanager
 def serial_blas() -> Iterator[None]:
     """Threaded BLAS rounds differently for each thread count, and spins on the kernels' cores."""
-    with _controller().limit(limits=1, user_api="blas"):
+    _BLAS_LIMIT.hold()
+    try:
         yield
+    finally:
+        _BLAS_LIMIT.release()
 
 
 @cache
-def _pool(process: int) -> ThreadPoolExecutor:
+def _pool(process: int) -> "ThreadPoolExecutor":
     """One pool a process: a forked child has none of its parent's threads."""
+    from concurrent.futures import ThreadPoolExecutor  # raises once the main thread has ended
+
     return ThreadPoolExecutor(2 ** len(_DOUBLINGS), thread_name_prefix="fairpagerank")
 
 
