@@ -5,7 +5,7 @@ import shlex
 
 import pandas as pd
 import pytest
-from boost.test_reference_rows import inputs_of
+from methods.test_boost_reference import inputs_of
 from running import run
 
 
