@@ -11,6 +11,7 @@ from benchmarks.measure import OUR_METHODS, compare, igraph_pagerank, slashdot_g
 from fairpagerank.model.goal import pose
 from fairpagerank.model.problem import TOLERANCE
 from fairpagerank.solver.boost.ascent import DualAscent
+from fairpagerank.solver.boost.goal import meet_goal
 from fairpagerank.solver.pagerank.scores import original_scores
 
 # The goal of `--max-score` is the score of the node in each of these places. About 100 caps then
@@ -31,7 +32,7 @@ def run() -> None:
             compare(f"{method} to φ = {phi}: {work().stop}", work, unit, 7 if phi < 0.9 else 3)
     for phi in (0.1, 0.3, 0.5):
         ascent = DualAscent(pose(graph, {}, target={"0": phi}), TOLERANCE, 100)
-        ascent.advance()
+        meet_goal(ascent)
         compare(f"of which boost's proof, φ = {phi}", partial(ascent.prove, TOLERANCE), unit)
 
 

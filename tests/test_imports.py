@@ -61,8 +61,7 @@ def test_methods_import_one_another_only_as_the_manual_says():
         if files[other] in reached_from(file)
     }
     assert imports == {
-        ("boost", "least_change"),
-        ("boost", "gradient_descent"),
+        ("least_change", "boost"),
         ("least_change", "gradient_descent"),
     }
 

@@ -8,7 +8,6 @@ import pytest
 
 import fairpagerank as fpr
 from fairpagerank.datasets.synthetic_graph import homophilous
-from fairpagerank.metrics import reach
 from fairpagerank.model import transitions
 from fairpagerank.model.transitions import Transitions
 from fairpagerank.support import capacity
@@ -106,6 +105,6 @@ def test_boost_still_runs_and_saves_where_its_matrix_does_not_fit(graph, small_m
 def test_an_audit_that_has_no_room_to_search_leaves_the_reach_open(
     graph, small_machine, monkeypatch, caplog
 ):
-    monkeypatch.setattr(reach, "_BOOST_STEPS", 1)
+    monkeypatch.setattr("fairpagerank.solver.boost.bellman.WIDEST_UNCLIPPED", 0.1)
     assert fpr.audit(*graph, target={0: 0.3}).reachable is None
-    assert "ended early. Least change" in caplog.text
+    assert "ended early." in caplog.text

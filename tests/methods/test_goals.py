@@ -90,14 +90,12 @@ def test_caps_without_columns_give_the_same_change(monkeypatch, seed):
 
 
 @pytest.mark.parametrize("seed", range(4))
-def test_going_straight_to_a_small_cap_gives_the_same_change(monkeypatch, seed):
+def test_holding_small_caps_costs_no_more_change_than_coming_very_near(seed):
     problem = pose(random_graph(seed, nodes=200, density=0.04), {}, max_score=0.007)
-    straight = least_change.solve(problem)
-    monkeypatch.setattr(least_change, "_CLEARLY_OVER", np.inf)
-    usual = least_change.solve(problem)
-    assert straight.stop == usual.stop == "target-met"
-    assert not np.array_equal(straight.weights, usual.weights)
-    assert straight.delta_p(problem.graph) == pytest.approx(usual.delta_p(problem.graph), rel=0.01)
+    held, near = least_change.solve(problem), least_change.solve(problem, tolerance=1e-6)
+    assert held.stop == near.stop == "target-met"
+    assert dense_shares(problem, held.weights)[0, problem.named_count :].max() <= 0.007
+    assert held.delta_p(problem.graph) == pytest.approx(near.delta_p(problem.graph), rel=0.01)
 
 
 @pytest.mark.parametrize("seed", range(24))

@@ -9,27 +9,24 @@ from dataclasses import replace
 import numpy as np
 
 from fairpagerank.kernels.threads import serial_blas
-from fairpagerank.methods import least_change
 from fairpagerank.methods.rules import (
+    at_max_loss,
     check_rules,
     extended,
     frontier_parts,
-    out_of_reach,
-    stop_at_max_loss,
-    with_small_targets_seen,
+    wants_limits_held,
 )
 from fairpagerank.model.graph import Floats
 from fairpagerank.model.problem import TOLERANCE, Problem
 from fairpagerank.model.solution import Solution, Stop
 from fairpagerank.solver.boost.ascent import DualAscent
-from fairpagerank.solver.pagerank.scores import original_scores
+from fairpagerank.solver.boost.goal import meet_goal
 from fairpagerank.solver.stopping import (
     FINEST,
     MAX_ITERATIONS,
-    OPTIMAL,
     UNFINISHED,
     Outcome,
-    optimal_stop,
+    proven_stop,
 )
 
 # The search for `max_change` ends when Δ_P is at least this part of it, or after so many rounds.
@@ -60,8 +57,10 @@ def solve(
     check_rules(tolerance, max_loss, max_change)
     ascent = DualAscent(problem, TOLERANCE if tolerance is None else tolerance, max_iterations)
     if max_loss is not None:
-        return _reach_loss(ascent, max_loss)
-    best = _reach_goal(ascent) if tolerance is None else _reach_best(ascent)
+        is_held = wants_limits_held(problem, max_loss)
+        found = reach_goal(ascent) if is_held else _reach_loss(ascent, max_loss)
+        return at_max_loss(problem, found, max_loss)
+    best = reach_goal(ascent) if tolerance is None else _reach_best(ascent)
     if max_change is None or best.delta_p(problem.graph) <= max_change:
         return best
     return _spend(DualAscent(problem, TOLERANCE, max_iterations), best, max_change)
@@ -81,81 +80,68 @@ def frontier(problem: Problem, points: int = 20) -> tuple[list[tuple[float, floa
     return extended(curve, end**2, best.delta_p(problem.graph)), best.loss_bound or 0.0
 
 
-def _reach_goal(ascent: DualAscent) -> Solution:
-    """The default rule: the goal itself, or else the nearest that the tolerances allow."""
-    problem, outcome = ascent.problem, ascent.advance()
-    if outcome is Outcome.REACHED:
-        return _solution(ascent, Stop.TARGET_MET)
-    nearest = _reach_best_after(ascent, outcome)
-    if nearest.stop not in OPTIMAL or ascent.certificate.bound >= TOLERANCE:
-        return nearest
-    if problem.is_met(_shares(problem, nearest)):
-        return replace(nearest, stop=Stop.TARGET_MET)
-    # The goal is out of reach by less than the tolerance, so other weights may still count as
-    # meeting it. Seek them with half the tolerance, as the best distance may take the other half.
-    strict = DualAscent(with_small_targets_seen(problem), TOLERANCE / 2, ascent.max_iterations)
-    other = replace(_reach_best(strict), loss_bound=nearest.loss_bound)
-    if problem.is_met(_shares(problem, other)):
-        return replace(other, stop=Stop.TARGET_MET)
-    is_as_near = _distance(problem, other) <= ascent.certificate.bound + TOLERANCE
-    return replace(other if is_as_near else nearest, stop=Stop.BOUND_MET)
+def reach_goal(ascent: DualAscent) -> Solution:
+    """The default rule: the goal itself, or else as much of it as can be met."""
+    problem = ascent.problem
+    # Exact targets have no side to keep to, so any weights within the tolerance of the bound will
+    # do. Those of least divergence are found with a radius.
+    outcome = meet_goal(ascent, only_bound=not problem.has_inequalities)
+    if outcome is Outcome.REACHED or _is_users_limit(ascent, outcome):
+        return _solution(ascent, outcome, None)
+    bound = ascent.certificate.bound
+    is_far = ascent.certificate.is_tight and bound >= TOLERANCE
+    if (is_far and not problem.has_inequalities) or ascent.distance() > bound + ascent.tolerance:
+        return _reach_bound(ascent, outcome, None)
+    return _solution(ascent, outcome, None)
 
 
 def _reach_best(ascent: DualAscent) -> Solution:
     """√loss ≤ √(best loss) + tolerance. The best loss is most often 0, so try that first."""
     outcome = ascent.advance(ascent.tolerance)
-    if outcome is Outcome.REACHED:
-        return _solution(ascent, Stop.TARGET_MET)
-    return _reach_best_after(ascent, outcome)
+    if outcome is Outcome.REACHED or _is_users_limit(ascent, outcome):
+        return _solution(ascent, outcome, ascent.tolerance)
+    return _reach_bound(ascent, _find_bound(ascent), ascent.tolerance)
 
 
-def _reach_best_after(ascent: DualAscent, failure: Outcome) -> Solution:
-    """Prove how near any weights can come, and aim there."""
-    certificate = ascent.certificate
-    ascent.tighten_certificate()
-    if failure is Outcome.EXHAUSTED and ascent.max_iterations < MAX_ITERATIONS:
-        return _solution(ascent, Stop.ITERATION_LIMIT)  # the user's own limit
-    if not certificate.is_tight:
-        auxiliary = _auxiliary_solve(ascent)
-        if auxiliary.stop not in OPTIMAL:
-            return _follow(ascent, auxiliary)
+def _is_users_limit(ascent: DualAscent, outcome: Outcome) -> bool:
+    return outcome is Outcome.EXHAUSTED and ascent.max_iterations < MAX_ITERATIONS
+
+
+def _find_bound(ascent: DualAscent) -> Outcome:
+    """Tighten the certificate. Among many constraints that needs the nearest weights themselves."""
+    ascent.certificate.tighten(ascent.direction)
+    if ascent.certificate.is_tight:
+        return Outcome.OUT_OF_REACH
     ascent.restart()
-    outcome = ascent.advance(certificate.bound + ascent.tolerance)
-    stop = optimal_stop(ascent.distance(), ascent.tolerance)
-    return _solution(ascent, UNFINISHED.get(outcome, stop))
+    return meet_goal(ascent, only_bound=True)
 
 
-def _auxiliary_solve(ascent: DualAscent) -> Solution:
-    """Run least change for its certificate, which among many constraints is tighter than ours."""
-    auxiliary = least_change.solve(ascent.problem, tolerance=max(ascent.tolerance / 2, FINEST))
-    ascent.certificate.bound = max(ascent.certificate.bound, (auxiliary.loss_bound or 0.0) ** 0.5)
-    return auxiliary
+def _reach_bound(ascent: DualAscent, so_far: Outcome, tolerance: float | None) -> Solution:
+    """The least divergence within the tolerance of the certificate's bound.
 
-
-def _follow(ascent: DualAscent, auxiliary: Solution) -> Solution:
-    """The best distance is unknown, so aim at the shares that least change has reached."""
-    problem, shares = ascent.problem, _shares(ascent.problem, auxiliary)
-    floors, caps = np.minimum(problem.floors, shares), np.maximum(problem.caps, shares)
-    widened = replace(problem, floors=floors, caps=caps)
-    follower = DualAscent(widened, ascent.tolerance, ascent.max_iterations)
-    follower.advance(ascent.tolerance)
-    if problem.loss(follower.shares()) > problem.loss(problem.shares(original_scores(problem))):
-        follower.restart()
-    return replace(_solution(follower, auxiliary.stop), loss_bound=auxiliary.loss_bound)
+    If that search fails, the ascent's present point stands, with the outcome `so_far`.
+    """
+    ascent.certificate.tighten(ascent.direction)
+    kept, kept_distance = (ascent.multipliers, ascent.walk.log_boosts), ascent.distance()
+    radius = ascent.certificate.bound + ascent.tolerance
+    if ascent.certificate.is_tight or kept_distance <= radius:
+        ascent.restart()
+        outcome = ascent.advance(radius)
+        if outcome is Outcome.REACHED or ascent.distance() < kept_distance:
+            return _solution(ascent, outcome, tolerance)
+        ascent.move_to(*kept)
+    return _solution(ascent, Outcome.STALLED if so_far not in UNFINISHED else so_far, tolerance)
 
 
 def _reach_loss(ascent: DualAscent, max_loss: float) -> Solution:
     certificate = ascent.certificate
     outcome = ascent.advance(max(max_loss**0.5, FINEST))
     if outcome in (Outcome.OUT_OF_REACH, Outcome.STALLED):
-        if not certificate.is_tight:
-            _auxiliary_solve(ascent)
-        if certificate.bound**2 > max_loss:
-            raise out_of_reach(max_loss, certificate.bound**2)
-        ascent.restart()
-        outcome = ascent.advance(max(max_loss**0.5, certificate.bound + FINEST))
-    stop = stop_at_max_loss(ascent.problem, ascent.shares(), max_loss)
-    return _solution(ascent, UNFINISHED.get(outcome, stop))
+        _find_bound(ascent)
+        if certificate.bound**2 <= max_loss:
+            ascent.restart()
+            outcome = ascent.advance(max(max_loss**0.5, certificate.bound + FINEST))
+    return _solution(ascent, outcome, None)
 
 
 def _spend(ascent: DualAscent, best: Solution, budget: float) -> Solution:
@@ -176,20 +162,20 @@ def _spend(ascent: DualAscent, best: Solution, budget: float) -> Solution:
             over = (goal, max(_change(ascent), budget))
     multipliers, log_boosts, ascent.divergence_bound = kept
     ascent.move_to(multipliers, log_boosts)
-    return replace(_solution(ascent, Stop.MAX_CHANGE), loss_bound=best.loss_bound)
+    return replace(_solution(ascent, Outcome.OVER_BUDGET, None), loss_bound=best.loss_bound)
 
 
-def _solution(ascent: DualAscent, stop: Stop) -> Solution:
-    is_unfinished = stop in UNFINISHED.values()
+def _solution(ascent: DualAscent, outcome: Outcome, tolerance: float | None) -> Solution:
+    bound = ascent.certificate.bound
+    stop = proven_stop(ascent.problem, ascent.shares(), bound, tolerance, outcome)
     return Solution(
         ascent.walk.transitions,
         stop,
         loss_bound=ascent.certificate.bound**2,
         scores=ascent.walk.scores(),
+        multipliers=ascent.multipliers,
         log_boosts=ascent.walk.log_boosts,
-        divergence_bound=(
-            ascent.prove(ascent.distance()) if is_unfinished else ascent.divergence_bound
-        ),
+        divergence_bound=ascent.prove(None) if outcome in UNFINISHED else ascent.divergence_bound,
         details={"iterations": float(ascent.iterations)},
     )
 

@@ -1,5 +1,8 @@
 """What every method's result must pass, so that a fault in a method is an error, never a file."""
 
+from collections.abc import Mapping
+from typing import Any
+
 import numpy as np
 
 from fairpagerank.kernels.feasibility import measure_rows
@@ -9,15 +12,17 @@ from fairpagerank.model.problem import Problem
 from fairpagerank.model.solution import Solution, Stop
 from fairpagerank.solver.pagerank.scores import scores_of
 from fairpagerank.solver.pagerank.walk import CONVERGED
+from fairpagerank.solver.stopping import OPTIMAL, Outcome, proven_stop
 
 # Rounding may leave a row's sum, or a weight, this far from where it belongs.
 _ROUNDING = 1e-9
 
 
-def check(problem: Problem, solution: Solution, tolerance: float | None = None) -> None:
+def check(problem: Problem, solution: Solution, rule: Mapping[str, Any]) -> None:
+    """Raise `InvalidResultError` if it is faulty. `rule` has the settings that the method got."""
     _check_numbers(solution)
     _check_weights(problem, solution)
-    _check_claims(problem, solution, tolerance)
+    _check_claims(problem, solution, rule)
 
 
 def _check_numbers(solution: Solution) -> None:
@@ -53,18 +58,33 @@ def _check_weights(problem: Problem, solution: Solution) -> None:
         raise InvalidResultError(f"a weight of node {str(graph.nodes[row])!r} is out of bounds")
 
 
-def _check_claims(problem: Problem, solution: Solution, tolerance: float | None) -> None:
-    claims_target = solution.stop is Stop.TARGET_MET
-    if not (solution.loss_bound or claims_target):
+def _check_claims(problem: Problem, solution: Solution, rule: Mapping[str, Any]) -> None:
+    """Each stop that claims something must follow from the result's own numbers."""
+    stop, bound = solution.stop, solution.loss_bound or 0.0
+    if stop is Stop.MAX_CHANGE:
+        change = solution.delta_p(problem.graph)
+        if change > rule.get("max_change", -1) * (1 + _ROUNDING):
+            raise InvalidResultError(f"its change, {change:.9g}, is not the one that was allowed")
+    if not (bound or stop in (*OPTIMAL, Stop.MAX_LOSS)):
         return
     scores = scores_of(problem, solution) if solution.scores is None else solution.scores
     shares = problem.shares(scores)
-    loss, bound = problem.loss(shares), solution.loss_bound or 0.0
-    if claims_target and not problem.is_met(shares, tolerance):
-        raise InvalidResultError(
-            f"it calls the target met, which it is not at a loss of {loss:.6g}"
-        )
+    loss, proven = (
+        problem.loss(shares),
+        proven_stop(problem, shares, bound**0.5, rule.get("tolerance"), Outcome.STALLED),
+    )
     # A share's numerator and its denominator both have PageRank's error, in each layer.
     error = 2 * CONVERGED * (len(problem.graph.layers) + 2) / problem.pool_scores(scores).min()
     if loss**0.5 < bound**0.5 - error:
         raise InvalidResultError(f"its loss, {loss:.9g}, is under the proven bound, {bound:.9g}")
+    if stop is Stop.TARGET_MET and (proven is not stop or problem.place_misses(scores)):
+        raise InvalidResultError(
+            f"it calls the target met, which it is not at a loss of {loss:.6g}"
+        )
+    if stop is Stop.BOUND_MET and proven is not stop:
+        raise InvalidResultError(
+            f"it calls the target out of reach, which a loss of {loss:.9g} and a bound of "
+            f"{bound:.9g} do not prove"
+        )
+    if stop is Stop.MAX_LOSS and loss > rule.get("max_loss", -1):
+        raise InvalidResultError(f"its loss, {loss:.9g}, is not the one that was asked for")

@@ -7,7 +7,8 @@ gets the geometric mean of theirs, and a free node 1.
 import numpy as np
 
 from fairpagerank.kernels.threads import serial_blas
-from fairpagerank.model.problem import Problem
+from fairpagerank.model.margins import inside, widest_margins
+from fairpagerank.model.problem import RELATIVE_TOLERANCE, TOLERANCE, Problem
 from fairpagerank.model.solution import Solution, Stop
 from fairpagerank.solver.boost.bellman import BoostedWalk
 from fairpagerank.solver.boost.dual import DualPoint, MultiplierSearch, is_complementary
@@ -20,7 +21,8 @@ _PATIENCE, _LEAST_GAIN = 15, 1e-4
 
 @serial_blas()
 def solve(problem: Problem, *, max_iterations: int = MAX_ITERATIONS) -> Solution:
-    walk, search = BoostedWalk(problem), MultiplierSearch(problem)
+    margins = np.minimum(widest_margins(problem, RELATIVE_TOLERANCE / 4), TOLERANCE / 4)
+    walk, search = BoostedWalk(problem), MultiplierSearch(inside(problem, margins))
     # The search for boost's multipliers serves here too: a share also rises with its log boost.
     log_boosts = np.zeros(len(problem.caps))
     lowest, best, idle, stop = np.inf, walk.log_boosts, 0, Stop.ITERATION_LIMIT
@@ -29,7 +31,7 @@ def solve(problem: Problem, *, max_iterations: int = MAX_ITERATIONS) -> Solution
         point = DualPoint(log_boosts, problem.shares(scores)[0], problem.pool_scores(scores)[0])
         loss = problem.loss(point.shares)
         progress.info("Step %d: loss %.6g", step, loss)
-        if is_complementary(problem, point):
+        if problem.is_met(point.shares) and is_complementary(problem, point):
             best, stop = walk.log_boosts, Stop.TARGET_MET
             break
         idle = 0 if loss < (1 - _LEAST_GAIN) * lowest else idle + 1

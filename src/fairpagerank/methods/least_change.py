@@ -8,26 +8,26 @@ change is ‖w − w₀‖.
 import numpy as np
 
 from fairpagerank.kernels.threads import serial_blas
+from fairpagerank.methods.least_change_limits import meet_limits
 from fairpagerank.methods.local_minima import seek_less_change, seek_lower_loss
 from fairpagerank.methods.rules import (
+    at_max_loss,
     check_rules,
     extended,
     frontier_parts,
-    out_of_reach,
-    stop_at_max_loss,
+    wants_limits_held,
     with_small_targets_seen,
 )
 from fairpagerank.model.graph import Floats
 from fairpagerank.model.problem import RELATIVE_TOLERANCE, TOLERANCE, Problem
-from fairpagerank.model.solution import Solution, Stop
+from fairpagerank.model.solution import Solution
 from fairpagerank.solver.certificate.frank_wolfe import LOSS_GAP, MANY_CONSTRAINTS
 from fairpagerank.solver.least_change.continuation import Continuation, Request
 from fairpagerank.solver.stopping import (
     MAX_ITERATIONS,
-    OPTIMAL,
     UNFINISHED,
     Outcome,
-    optimal_stop,
+    proven_stop,
 )
 
 # A budget counts as spent when change / budget is in this range. Any excess is then scaled away.
@@ -42,8 +42,6 @@ _LEAST_KEPT = 0.01
 _SMALL_TARGET_ROUNDS, _NEARLY_WORST = 3, 0.5
 # Many small targets converge slowly, so they are given up once the certificate's bound passes this.
 _SMALL_TARGET_MAX_BOUND = 3 * TOLERANCE
-# The first scores are rough, so only a score this far over the maximum is surely over it.
-_CLEARLY_OVER = 3 * RELATIVE_TOLERANCE
 
 
 @serial_blas()
@@ -59,8 +57,8 @@ def solve(
 
     Args:
         problem: the graph, the limits on its shares, and the bounds on its edges.
-        tolerance: reach √loss ≤ √(best loss) + tolerance. Without one, `TOLERANCE` is used, and a
-            reachable goal is also met to within 1% of each limit.
+        tolerance: reach √loss ≤ √(best loss) + tolerance. Without one, reach `Problem.is_met`,
+            or else come within `TOLERANCE` of the best √loss.
         max_loss: reach this loss instead. Raises `InputError` if that is proven impossible.
         max_change: reach the lowest loss with Δ_P = ‖w − w₀‖ / ‖w₀‖ at most this.
         max_iterations: the limit on the steps of each run of the continuation.
@@ -70,22 +68,27 @@ def solve(
         proven lower bound on the loss, and the (loss, Δ_P) pairs on the way.
     """
     check_rules(tolerance, max_loss, max_change)
+    if tolerance is None and max_change is None and wants_limits_held(problem, max_loss):
+        return at_max_loss(problem, _meet_limits(problem, max_iterations), max_loss)
     path = Continuation(problem, TOLERANCE if tolerance is None else tolerance, max_iterations)
-    budget = np.inf if max_change is None else max_change * _norm(problem)
     if max_loss is not None:
         if max_loss > LOSS_GAP:
             path.certificate.tighten()
-        stop = _reach_loss(path, max_loss, may_tighten=True)
-    else:
-        is_default = tolerance is None and max_change is None
-        if is_default and (solution := _straight_to_caps(path)):
-            return solution
-        stop = _reach_best(path, Request(budget=budget, small_targets_follow=is_default))
+        return _reach_loss(path, max_loss, may_tighten=True)
+    limit = np.inf if max_change is None else max_change
+    budget = limit * _norm(problem)
+    is_default = tolerance is None and max_change is None
+    outcome = _reach_best(path, Request(budget=budget, small_targets_follow=is_default))
     if path.converged().distance > path.tolerance:
         path.certificate.tighten(path.point.residual)
-    if stop in OPTIMAL and tolerance is None and max_loss is None:
-        stop = _meet_small_targets(path, budget)
-    return _solution(path, stop)
+    if outcome is Outcome.REACHED and tolerance is None:
+        if not problem.has_inequalities:
+            outcome = _meet_small_targets(path, budget)
+        elif (held := _meet_limits(problem, max_iterations)).delta_p(problem.graph) <= limit:
+            return held
+        else:
+            outcome = Outcome.OVER_BUDGET
+    return _solution(problem, [path], path.certificate.bound, tolerance, outcome)
 
 
 @serial_blas()
@@ -95,7 +98,7 @@ def match(problem: Problem, loss: float) -> Solution:
     # Such a loss needs no certificate. But the plain problem's bound also sets the margin and the
     # accuracy of the last steps. The adapted problem's is too loose for that.
     is_plain = problem.restarts.shape[1] == 1
-    return _solution(path, _reach_loss(path, loss, may_tighten=is_plain))
+    return _reach_loss(path, loss, may_tighten=is_plain)
 
 
 @serial_blas()
@@ -116,25 +119,41 @@ def frontier(problem: Problem, points: int = 20) -> tuple[list[tuple[float, floa
         curve = extended(curve, point.distance**2, point.change / _norm(problem))
         if is_last or outcome in UNFINISHED:
             break
-    if outcome is Outcome.REACHED:
+    if outcome is Outcome.REACHED and problem.has_inequalities:
+        curve = extended(curve[: points - 1], *_meet_limits(problem, MAX_ITERATIONS).path[-1])
+    elif outcome is Outcome.REACHED:
         _meet_small_targets(path, np.inf)
         curve = extended(curve, path.point.distance**2, path.point.change / _norm(problem))
     return curve, path.certificate.bound**2
 
 
-def _solution(path: Continuation, stop: Stop) -> Solution:
-    problem, point, norm = path.problem, path.converged(), _norm(path.problem)
-    curve = [(path.original_distance**2, 0.0)]
+def _meet_limits(problem: Problem, max_iterations: int) -> Solution:
+    paths, bound, outcome = meet_limits(problem, max_iterations)
+    return _solution(problem, paths, bound, None, outcome)
+
+
+def _solution(
+    problem: Problem,
+    paths: list[Continuation],
+    bound: float,
+    tolerance: float | None,
+    outcome: Outcome,
+) -> Solution:
+    """From the last of the `paths`, which may have had another aim than the `problem` as posed."""
+    path, norm = paths[-1], _norm(problem)
+    point = path.converged()
+    loss, curve = problem.loss(point.shares), [(problem.loss(path.original_shares), 0.0)]
     for shares, change in path.history:
-        if problem.loss(shares) > point.distance**2:
+        if problem.loss(shares) > loss:
             curve = extended(curve, problem.loss(shares), change / norm)
     return Solution(
         point.weights,
-        stop,
-        loss_bound=path.certificate.bound**2,
+        proven_stop(problem, point.shares, bound, tolerance, outcome),
+        loss_bound=bound**2,
         scores=point.scores,
-        path=tuple(extended(curve, point.distance**2, point.change / norm)),
-        details={"iterations": float(path.iterations)},
+        multipliers=path.multipliers[0] * (point.change > 0),
+        path=tuple(extended(curve, loss, point.change / norm)),
+        details={"iterations": float(sum(each.iterations for each in paths))},
     )
 
 
@@ -142,11 +161,11 @@ def _norm(problem: Problem) -> float:
     return float(np.linalg.norm(problem.graph.weights)) or 1.0
 
 
-def _reach_best(path: Continuation, request: Request) -> Stop:
+def _reach_best(path: Continuation, request: Request) -> Outcome:
     """Come within the tolerance of the certificate's bound, or as near as the budget allows."""
     budget = request.budget
     if budget == 0 and path.original_distance > path.tolerance:
-        return Stop.MAX_CHANGE
+        return Outcome.OVER_BUDGET
     outcome = path.advance(request)
     if outcome is Outcome.OVER_BUDGET:
         return _spend(path, budget)
@@ -156,30 +175,11 @@ def _reach_best(path: Continuation, request: Request) -> Stop:
         seek_less_change(path, request)
     if outcome in UNFINISHED and path.converged().distance > path.original_distance:
         path.shrink(0)
-    return UNFINISHED.get(outcome) or _stop_at_bound(path)
+    return outcome
 
 
-def _straight_to_caps(usual: Continuation) -> Solution | None:
-    """Solve with the small targets scaled up from the start, if a score is over the maximum.
-
-    A maximum score is a small target, and this saves up to half of the steps. Returns None if no
-    score is over it, or if this does not meet the goal. `usual` is left as it is.
-    """
-    problem = usual.problem
-    if len(problem.caps) == problem.named_count:
-        return None
-    if _relative_violations(usual)[problem.named_count :].max() <= _CLEARLY_OVER:
-        return None
-    path = Continuation(with_small_targets_seen(problem), TOLERANCE, usual.max_iterations)
-    if path.advance(Request(max_bound=0.0)) is not Outcome.REACHED:
-        return None
-    path.rescale(problem)
-    is_met = problem.is_met(path.point.shares)
-    return _solution(path, Stop.TARGET_MET) if is_met else None
-
-
-def _meet_small_targets(path: Continuation, budget: float) -> Stop:
-    """Go on until each share is within 1% of its limit, if that can be reached.
+def _meet_small_targets(path: Continuation, budget: float) -> Outcome:
+    """Go on until each share is within 1% of its exact target, if that can be reached.
 
     A small target can be far off in relative terms while the distance is within the tolerance. So
     each constraint's importance is raised until a violation of 1% exceeds the tolerance. `path`
@@ -187,32 +187,31 @@ def _meet_small_targets(path: Continuation, budget: float) -> Stop:
     """
     problem, certificate = path.problem, path.certificate
     if problem.is_met(path.converged().shares):
-        return Stop.TARGET_MET
+        return Outcome.REACHED
     if certificate.bound >= TOLERANCE or _relative_violations(path).max() <= RELATIVE_TOLERANCE:
-        return Stop.BOUND_MET
-    best, stops = path.point.copy(), []
+        return Outcome.REACHED
+    best, outcomes = path.point.copy(), []
     is_left_out = np.zeros(len(problem.caps), bool)
     are_many = np.count_nonzero(_relative_violations(path) > RELATIVE_TOLERANCE) > MANY_CONSTRAINTS
     request = Request(budget=budget, max_bound=_SMALL_TARGET_MAX_BOUND if are_many else np.inf)
     for _ in range(_SMALL_TARGET_ROUNDS):
         path.rescale(with_small_targets_seen(problem, is_left_out))
-        stops.append(_reach_best(path, request))
+        outcomes.append(_reach_best(path, request))
+        # A bound under the raised importance is one under the real importance too, scaled down.
+        certificate.raise_to(path.certificate.bound * (problem.scale / path.problem.scale).min())
+        is_beyond_reach = outcomes[-1] is Outcome.REACHED and path.point.distance > TOLERANCE
         path.rescale(problem, certificate)
         violations = _relative_violations(path)
         if path.point.distance <= certificate.bound + TOLERANCE:
             best = path.point.copy()
         worst = violations[~is_left_out].max(initial=0)
-        if worst <= RELATIVE_TOLERANCE or stops[-1] is not Stop.BOUND_MET:
+        if worst <= RELATIVE_TOLERANCE or not is_beyond_reach:
             break
         if np.count_nonzero(violations > RELATIVE_TOLERANCE) > MANY_CONSTRAINTS:
             break
         is_left_out |= violations >= _NEARLY_WORST * worst
     path.restore(best)
-    if problem.is_met(path.point.shares):
-        return Stop.TARGET_MET
-    # Only the first round had every constraint, so its stop is the one to report. If it claims the
-    # target, some limit was too small to be scaled up enough, and the claim is withdrawn.
-    return Stop.STATIONARY if stops[0] is Stop.TARGET_MET else stops[0]
+    return outcomes[0]  # only the first round had every constraint
 
 
 def _relative_violations(path: Continuation) -> Floats:
@@ -220,24 +219,20 @@ def _relative_violations(path: Continuation) -> Floats:
     return np.abs(path.problem.relative_residual(path.point.shares)).max(axis=0)
 
 
-def _reach_loss(path: Continuation, max_loss: float, *, may_tighten: bool) -> Stop:
+def _reach_loss(path: Continuation, max_loss: float, *, may_tighten: bool) -> Solution:
     request = Request(max_loss**0.5, may_tighten=may_tighten)
     outcome = path.advance(request)
     if outcome is Outcome.STALLED:
         outcome = seek_lower_loss(path, request)
-    if outcome is Outcome.OUT_OF_REACH:
-        raise out_of_reach(max_loss, path.certificate.bound**2)
-    if outcome is not Outcome.REACHED:
-        return UNFINISHED[outcome]
-    seek_less_change(path, request)
-    return stop_at_max_loss(path.problem, path.converged().shares, max_loss)
+    if outcome is Outcome.REACHED:
+        seek_less_change(path, request)
+    if may_tighten and path.converged().distance > path.tolerance:
+        path.certificate.tighten(path.point.residual)
+    solution = _solution(path.problem, [path], path.certificate.bound, None, outcome)
+    return at_max_loss(path.problem, solution, max_loss)
 
 
-def _stop_at_bound(path: Continuation) -> Stop:
-    return optimal_stop(path.point.distance, path.tolerance)
-
-
-def _spend(path: Continuation, budget: float) -> Stop:
+def _spend(path: Continuation, budget: float) -> Outcome:
     """Find the radius at which the change equals the budget, by a safeguarded Newton's method.
 
     Along the frontier, d(change) / d(distance) = −‖y‖ / change.
@@ -255,11 +250,11 @@ def _spend(path: Continuation, budget: float) -> Stop:
         if outcome is not Outcome.REACHED or _SPENT[0] <= path.point.change / budget <= _SPENT[1]:
             break
         if path.point.change <= budget and radius <= path.certificate.bound + path.tolerance:
-            return _stop_at_bound(path)
+            return Outcome.REACHED
         if path.point.change == 0:
             break
     if path.point.change > budget:
         path.shrink((1 - 1e-12) * budget / path.point.change)
     if path.converged().distance > path.original_distance:
         path.shrink(0)
-    return UNFINISHED.get(outcome, Stop.MAX_CHANGE)
+    return outcome if outcome in UNFINISHED else Outcome.OVER_BUDGET

@@ -55,5 +55,5 @@ class Method:
 
         self.require_room(posed)
         solution = import_module(self.qualified_module).solve(posed, **settings)
-        check(posed, solution, settings.get("tolerance"))
+        check(posed, solution, settings)
         return solution

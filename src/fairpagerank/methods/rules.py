@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from fairpagerank.model.graph import Floats
 from fairpagerank.model.problem import RELATIVE_TOLERANCE, TOLERANCE, Problem
-from fairpagerank.model.solution import Stop
+from fairpagerank.model.solution import Solution, Stop
 from fairpagerank.solver.stopping import FINEST
 from fairpagerank.support.messages import InputError
 
@@ -25,21 +25,28 @@ def check_rules(tolerance: float | None, max_loss: float | None, max_change: flo
         raise InputError(f"The tolerance must be at least {FINEST}, not {tolerance}.")
 
 
-def out_of_reach(max_loss: float, bound: float) -> InputError:
-    return InputError(
-        f"No weights reach a loss of {max_loss:.6g}: the proven bound is {bound:.9g}. "
-        "Ask for a higher loss, or loosen the bounds."
-    )
+def wants_limits_held(problem: Problem, max_loss: float | None) -> bool:
+    """Whether floors and caps must hold exactly, as they must by default and at a loss of 0."""
+    return problem.has_inequalities and (max_loss is None or max_loss <= FINEST**2)
 
 
-def stop_at_max_loss(problem: Problem, shares: Floats, max_loss: float) -> Stop:
-    """The stop of a finished search for `max_loss`.
+def at_max_loss(problem: Problem, solution: Solution, max_loss: float | None) -> Solution:
+    """The solution, with the stop `max-loss` if it has that loss. Raises if none can have.
 
-    A loss of 0, or one at the certificate's bound, is reached only to PageRank's own error.
+    A loss of 0, or one at the certificate's bound, is reached only to PageRank's own error. The
+    solution then keeps its own stop.
     """
-    if problem.loss(shares) <= max_loss:
-        return Stop.MAX_LOSS
-    return Stop.TARGET_MET if problem.is_met(shares) else Stop.BOUND_MET
+    if max_loss is None:
+        return solution
+    assert solution.scores is not None and solution.loss_bound is not None
+    if problem.loss(problem.shares(solution.scores)) <= max_loss:
+        return replace(solution, stop=Stop.MAX_LOSS)
+    if solution.loss_bound > max_loss:
+        raise InputError(
+            f"No weights reach a loss of {max_loss:.6g}: the proven bound is "
+            f"{solution.loss_bound:.9g}. Ask for a higher loss, or loosen the bounds."
+        )
+    return solution
 
 
 def frontier_parts(points: int) -> Floats:

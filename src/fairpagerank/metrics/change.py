@@ -104,11 +104,11 @@ class Change:
 
     @cached_property
     def binds(self) -> list[str | None]:
-        """One a named set: `floor` or `cap` if its share ends at that limit, or short of it."""
-        verdict, problem = self.verdict, self.posed
-        has_room = (problem.floors < problem.caps) & (not self.standing.verdict.is_met)
-        sides = np.select([has_room & verdict.at_floor, has_room & verdict.at_cap], [1, 2])
-        return [(None, "floor", "cap")[side] for side in sides[: problem.named_count]]
+        """For each group and node target: `floor` or `cap` if that limit binds, or is violated."""
+        sides = self.verdict.binding(self.solution.multipliers)[: self.posed.named_count]
+        if self.standing.verdict.shares_are_met and not self.effects.is_a_change:
+            return [None] * len(sides)
+        return np.array([None, "floor", "cap"])[sides.astype(int)].tolist()
 
     def lifted(self, most: int | None = None) -> dict[int, Gains]:
         """By position, the groups whose share clearly rose, the largest gain first."""

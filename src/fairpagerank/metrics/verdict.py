@@ -1,16 +1,15 @@
 """How shares stand to the goal: whether it is met, which sets miss it, and which limits bind."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from fairpagerank.model.graph import Floats
 from fairpagerank.model.places import PlaceMiss
-from fairpagerank.model.problem import RELATIVE_TOLERANCE, TOLERANCE, Problem
+from fairpagerank.model.problem import Problem
 
 
 class Miss(NamedTuple):
@@ -43,7 +42,7 @@ class Verdict:
     def distances(self) -> Floats:
         """Restarts × sets: each miss over the largest that the default rule allows it alone."""
         nearest = self.problem.nearest(self.shares)
-        return np.abs(self.shares - nearest) / self._allowed(nearest)
+        return np.abs(self.shares - nearest) / self.problem.allowed_error(self.shares)
 
     @property
     def miss_count(self) -> int:
@@ -60,17 +59,18 @@ class Verdict:
             for at, restart in zip(sets, self.distances[:, sets].argmax(axis=0), strict=True)
         ]
 
-    @property
-    def at_floor(self) -> NDArray[np.bool_]:
-        """One a set: whether its share is at its floor, as far as the rule can tell, or under."""
-        floors = self.problem.floors
-        return (floors > 0) & (self.shares[0] - floors <= self._allowed(floors))
+    def binding(self, multipliers: Floats | None) -> Floats:
+        """(constraints,): 1 where a floor binds or is violated, −1 for such a cap, and else 0.
 
-    @property
-    def at_cap(self) -> NDArray[np.bool_]:
-        caps = self.problem.caps
-        return (caps < 1) & (caps - self.shares[0] <= self._allowed(caps))
-
-    def _allowed(self, limits: Floats) -> Floats:
-        relative = np.where(limits > 0, RELATIVE_TOLERANCE * limits, np.inf)
-        return np.minimum(relative, TOLERANCE / self.problem.scale)
+        A limit binds if it has a Lagrange multiplier. For a method without any, it is taken to if
+        its share is as near to it as an exact target would have to be.
+        """
+        problem, shares = self.problem, self.shares[0]
+        if multipliers is None:
+            at_floor, at_cap = (
+                ~replace(problem, floors=limits, caps=limits).violates(shares)
+                for limits in (problem.floors.clip(0, 1), problem.caps.clip(0, 1))
+            )
+            multipliers = 1.0 * (at_floor & (problem.floors > 0)) - (at_cap & (problem.caps < 1))
+        sides = np.where(problem.violates(shares), problem.residual(shares), multipliers)
+        return np.sign(sides) * (problem.floors < problem.caps)

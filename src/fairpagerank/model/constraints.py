@@ -120,7 +120,10 @@ def _singletons(graph: Graph, nodes: np.ndarray) -> sp.csr_array:
 
 
 def _check_limits(limits: Limits, names: Sequence[object]) -> None:
-    for name, floor, cap in zip(names, limits.floors, limits.caps, strict=True):
+    both = np.array([limits.floors, limits.caps])
+    is_share = ((both >= 0) & (both <= 1)) | np.isinf(both)
+    for at in np.flatnonzero(~is_share.all(axis=0) | (limits.floors > limits.caps)):
+        name, (floor, cap) = names[at], both[:, at]
         if wrong := [each for each in (floor, cap) if not (0 <= each <= 1 or np.isinf(each))]:
             raise InputError(f"The target of {str(name)!r} must be from 0 to 1, not {wrong[0]:g}.")
         if floor > cap:
@@ -137,6 +140,6 @@ def _check_limits(limits: Limits, names: Sequence[object]) -> None:
 
 def _listed(names: Sequence[object], values: Floats, most: int = 8) -> str:
     """The largest values, each with its name."""
-    largest = [at for at in np.argsort(-values, stable=True) if values[at] > 0]
+    largest = np.argsort(-values, stable=True)[: np.count_nonzero(values > 0)]
     shown = [f"{str(names[at])!r} {values[at]:.7g}" for at in largest[:most]]
     return ", ".join(shown + ["…"] * (len(largest) > most))

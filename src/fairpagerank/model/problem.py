@@ -55,11 +55,13 @@ from fairpagerank.support.messages import InputError
 MAX_DAMPING = 0.9999
 # No probability can move by more than 1, so this (δ, ε) binds nothing.
 UNRESTRICTED = (0.0, 1.0)
-# By default a goal is met when √loss is at most this,
+# By default, exact targets are met when √loss is at most this,
 TOLERANCE = 1e-4
-# and no share is further than this part of its limit from it, which √loss alone
-# would not ensure for a small target.
+# and no share is further than this part of its target from it, which √loss alone would not ensure
+# for a small target.
 RELATIVE_TOLERANCE = 0.01
+# A floor or a cap must hold to PageRank's own error, which is 1e-9 in each sum of a share's ratio.
+SHARE_ERROR = 2e-9
 # Stands in for the score of a pool that no walk reaches, so that its shares stay finite.
 _EMPTY_POOL = 1e-30
 
@@ -116,7 +118,8 @@ class Problem:
                 node_constraints(graph, np.asarray(node_targets[0]), Limits.of(node_targets[1]))
             )
         named_count = sum(part.members.shape[0] for part in parts)
-        check_limit(named_count, MAX_GROUPS, "groups and node targets", "Merge the small groups.")
+        group_count = sum(len(layer.groups) for layer in graph.layers)
+        check_limit(group_count, MAX_GROUPS, "groups", "Merge the small groups.")
         if max_score is not None:
             parts.append(cap_constraints(graph, max_score))
         delta, epsilon = UNRESTRICTED if bounds is None else bounds
@@ -142,8 +145,27 @@ class Problem:
             "groups under the adapted loss",
             "Merge the small groups, or use a method for the plain loss.",
         )
+        check_limit(
+            self.named_count,
+            MAX_GROUPS,
+            "groups and node targets under the adapted loss",
+            "Use a method for the plain loss.",
+        )
         inside = self.members[: len(layer.groups)].T.toarray(order="C")
         return replace(self, restarts=inside / layer.sizes)
+
+    @property
+    def group_count(self) -> int:
+        """The groups of all layers. Each constraint after them is on a single node."""
+        return sum(len(layer.groups) for layer in self.graph.layers)
+
+    @property
+    def individual_count(self) -> int:
+        """How many of the first constraints may each have a solve of their own, as for a range.
+
+        Those are the groups, and the node targets unless there are too many.
+        """
+        return self.named_count if self.named_count <= MAX_GROUPS else self.group_count
 
     @cached_property
     def features(self) -> set[Feature]:
@@ -151,7 +173,7 @@ class Problem:
         present = {
             Feature.BOUNDS: (self.epsilon < 1).any(),
             Feature.LAYERS: len(layers) > 1,
-            Feature.NODE_TARGETS: self.named_count > sum(len(layer.groups) for layer in layers),
+            Feature.NODE_TARGETS: self.named_count > self.group_count,
             Feature.RANGES: (self.floors[named] < self.caps[named]).any(),
             Feature.MAX_SCORE: len(self.caps) > self.named_count,
             Feature.FREE_NODES: not self.pools.all(),
@@ -207,12 +229,27 @@ class Problem:
         """The limits on top places that fail at these (nodes, 1) scores, or that a tie decides."""
         return [miss for goal in self.places for miss in goal.misses(scores[:, 0])]
 
+    @cached_property
+    def has_inequalities(self) -> bool:
+        """Whether any share has a floor or a cap that is not an exact target."""
+        return bool(((self.floors < self.caps) & ((self.floors > 0) | (self.caps < 1))).any())
+
+    def allowed_error(self, shares: Floats) -> Floats:
+        """How far each share may be outside its limits, by default, if all others are inside."""
+        nearest = self.nearest(shares)
+        relative = np.where(nearest > 0, RELATIVE_TOLERANCE * nearest, np.inf)
+        absolute = np.where(self.floors < self.caps, SHARE_ERROR, TOLERANCE / self.scale)
+        return np.minimum(relative, absolute)
+
+    def violates(self, shares: Floats) -> NDArray[np.bool_]:
+        """Which shares are further outside their limits than `allowed_error`."""
+        return np.abs(shares - self.nearest(shares)) > self.allowed_error(shares)
+
     def is_met(self, shares: Floats, tolerance: float | None = None) -> bool:
         """What `target-met` means. A tolerance that the user gave is the only test."""
         if tolerance is not None:
             return self.loss(shares) <= tolerance**2
-        is_close = np.abs(self.relative_residual(shares)).max() <= RELATIVE_TOLERANCE
-        return bool(is_close) and self.loss(shares) <= TOLERANCE**2
+        return self.loss(shares) <= TOLERANCE**2 and not self.violates(shares).any()
 
 
 def _per_node(values: ArrayLike, count: int, what: str) -> Floats:

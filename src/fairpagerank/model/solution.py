@@ -2,11 +2,15 @@
 
 from dataclasses import dataclass, field
 from enum import StrEnum
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from fairpagerank.model.graph import Floats, Graph
 from fairpagerank.model.transitions import Chunk, Transitions, Weights
+
+if TYPE_CHECKING:
+    from fairpagerank.model.lists import UserLists
 
 
 class Stop(StrEnum):
@@ -45,10 +49,14 @@ class Solution:
     scores: Floats | None = None
     # One a node. Without bounds each weight is its old one times its target's boost, rescaled.
     log_boosts: Floats | None = None
+    # (constraints,): λ, for the first restart vector. A limit binds if its multiplier is not 0.
+    multipliers: Floats | None = None
     # Proven: no weights that move the shares as far have a lower divergence.
     divergence_bound: float | None = None
     # (loss, Δ_P) at the steps that led here, from the graph as given: a rough frontier.
     path: tuple[tuple[float, float], ...] = ()
+    # Those of the users that judge a goal on the lists, if one was sought.
+    lists: "UserLists | None" = None
     details: dict[str, float] = field(default_factory=dict)  # such as the learning rate
 
     @property

@@ -2,6 +2,8 @@
 
 from enum import Enum, auto
 
+from fairpagerank.model.graph import Floats
+from fairpagerank.model.problem import TOLERANCE, Problem
 from fairpagerank.model.solution import Stop
 
 MAX_ITERATIONS = 500
@@ -25,6 +27,22 @@ OPTIMAL = (Stop.TARGET_MET, Stop.BOUND_MET)
 UNFINISHED = {Outcome.STALLED: Stop.STATIONARY, Outcome.EXHAUSTED: Stop.ITERATION_LIMIT}
 
 
-def optimal_stop(distance: float, tolerance: float) -> Stop:
-    """The stop of weights whose `distance` is within the tolerance of the certificate's bound."""
-    return Stop.TARGET_MET if distance <= tolerance else Stop.BOUND_MET
+def proven_stop(
+    problem: Problem, shares: Floats, bound: float, tolerance: float | None, outcome: Outcome
+) -> Stop:
+    """The strongest stop that these numbers prove, however the search for them ended.
+
+    Args:
+        problem: The one that was posed.
+        shares: From converged PageRank.
+        bound: The certificate's, on the distance.
+        tolerance: The user's own, if any.
+        outcome: Decides only between the stops that claim nothing of the loss.
+    """
+    if outcome is Outcome.OVER_BUDGET:
+        return Stop.MAX_CHANGE
+    if problem.is_met(shares, tolerance):
+        return Stop.TARGET_MET
+    if bound > 0 and problem.loss(shares) ** 0.5 <= bound + (tolerance or TOLERANCE):
+        return Stop.BOUND_MET
+    return UNFINISHED.get(outcome, Stop.STATIONARY)

@@ -1,4 +1,7 @@
-"""The loop of dual ascent: step, evaluate, and decide whether to stop. Distances are √loss."""
+"""The state of dual ascent, its step, and the search within a radius of the goal.
+
+`goal.py` has the search for the goal itself. Distances are √loss.
+"""
 
 import numpy as np
 
@@ -9,7 +12,6 @@ from fairpagerank.solver.boost.dual import (
     DualPoint,
     MultiplierSearch,
     dual_norm,
-    is_complementary,
     relaxed_limits,
 )
 from fairpagerank.solver.certificate.frank_wolfe import Certificate
@@ -18,7 +20,7 @@ from fairpagerank.solver.stopping import Outcome
 from fairpagerank.support.messages import progress
 
 # The duality gap at which the ascent stops, as a part of the divergence.
-_GAP = 2e-3
+GAP = 2e-3
 # The proven bound may lose this part more, since the values behind it are inexact.
 _PROOF_GAP = 4e-3
 # Aim this part of the way past the distance wanted, so that inexact shares still end within it.
@@ -29,7 +31,7 @@ _ROUGH_STEPS = 14
 # to the second.
 _ROUGH, _CAREFUL = 0.1, 0.02
 # The L1 error of the first scores, which only set the first step.
-_FIRST_ERROR = 0.01
+FIRST_ERROR = 0.01
 # Suspect infeasibility if doubling ‖λ‖ leaves more than this part of the violation,
 _SUSPECT = 0.6
 # but not while every multiplier is under this, which ordinary goals need.
@@ -64,8 +66,18 @@ class DualAscent:
         self.multipliers = np.zeros(len(problem.caps))
         self.iterations = 0
         self.divergence_bound = 0.0
-        self._is_careful = False
+        self._is_careful, self._steps = False, 0
+        # The point nearest to the goal in this search: its loss, multipliers and log boosts.
+        self._nearest = np.inf, self.multipliers, self.walk.log_boosts
         self._last_doubling = (0.0, np.inf)  # ‖λ‖* when it last doubled, and the violation then
+
+    @property
+    def direction(self) -> Floats:
+        """(1, constraints): λ as the certificate's y, which multiplies the residual: λ / scale.
+
+        If the goal is out of reach, λ diverges along the direction that proves it.
+        """
+        return (self.multipliers / self.problem.scale)[None]
 
     def shares(self, error: float = CONVERGED) -> Floats:
         return self.problem.shares(self.walk.scores(error))[0]
@@ -73,37 +85,85 @@ class DualAscent:
     def distance(self, error: float = CONVERGED) -> float:
         return self.problem.loss(self.shares(error)) ** 0.5
 
-    def advance(self, distance: float | None = None) -> Outcome:
-        """Find the least divergence within `distance` of the goal; by default, at the goal itself.
+    def advance(self, distance: float) -> Outcome:
+        """Find the least divergence within `distance`, which is above 0, of the goal.
 
         After `REACHED`, `walk` holds the answer and `divergence_bound` its proof. After `STALLED`
         or `EXHAUSTED`, `walk` holds the point nearest to the goal that the ascent passed.
         """
-        if not self.multipliers.any() and self._is_met_as_given(distance):
+        if not self.multipliers.any() and self.is_met_as_given(distance):
             return Outcome.REACHED
-        error = _FIRST_ERROR
-        while distance and self.distance(error) - distance < error and error > CONVERGED:
+        error = FIRST_ERROR
+        while self.distance(error) - distance < error and error > CONVERGED:
             error /= 10
         search = MultiplierSearch(self.problem, self._radius(distance, self.distance(error)))
-        point, self._last_doubling = self._point(error), (0.0, np.inf)
-        nearest = self.problem.loss(point.shares), self.multipliers, self.walk.log_boosts
-        for step in range(self.max_iterations):
-            self._is_careful |= step >= _ROUGH_STEPS
-            point = self._step(search, point)
-            loss = self.problem.loss(point.shares)
-            progress.info("Step %d: loss %.6g", self.iterations, loss)
-            # This frees the older boosts, so it comes before the proof, where memory peaks.
-            if loss < nearest[0] and not self._has_stalled(point):
-                nearest = loss, self.multipliers, self.walk.log_boosts
-            if self._has_converged(point, distance, search) and self._confirm(distance, search):
+        point, self._last_doubling = self.point(error), (0.0, np.inf)
+        self.begin(point)
+        for _ in range(self.max_iterations):
+            point = self.step(search, point)
+            if (
+                self._has_converged(point, distance, search)
+                and self._has_converged(self.point(CONVERGED), distance, search)
+                and self.conclude(distance)
+            ):
                 return Outcome.REACHED
-            if self._is_proven_out_of_reach(loss**0.5, search.radius):
+            if self._is_proven_out_of_reach(self.problem.loss(point.shares) ** 0.5, search.radius):
                 return Outcome.OUT_OF_REACH
-            if self._has_stalled(point):
-                self.move_to(*nearest[1:])
-                return Outcome.STALLED
-        self.move_to(*nearest[1:])
-        return Outcome.EXHAUSTED
+            if self.has_stalled(point):
+                return self.give_up(Outcome.STALLED)
+        return self.give_up(Outcome.EXHAUSTED)
+
+    def begin(self, point: DualPoint) -> None:
+        """Start a search at the current point."""
+        self._steps = 0
+        self._nearest = self.problem.loss(point.shares), self.multipliers, self.walk.log_boosts
+
+    def step(self, search: MultiplierSearch, last: DualPoint) -> DualPoint:
+        """Take a step, and evaluate the dual there, as exactly as the gradient's size needs."""
+        self._is_careful |= self._steps >= _ROUGH_STEPS
+        self.iterations, self._steps = self.iterations + 1, self._steps + 1
+        size = search.gradient_size(last)
+        self.multipliers = search.after(last)
+        if self._is_careful:
+            accuracy = Accuracy(_CAREFUL, size, _CAREFUL * size, everywhere=True)
+        else:
+            accuracy = Accuracy(_ROUGH, np.inf, size / 2, everywhere=False)
+        gain = self.walk.optimise(self._rewards(search.limits_at(self.multipliers)), accuracy)
+        point = self.point(accuracy.scores, -gain if self._is_careful else None)
+        loss = self.problem.loss(point.shares)
+        progress.info("Step %d: loss %.6g", self.iterations, loss)
+        # This frees the older boosts, so it comes before the proof, where memory peaks.
+        if loss < self._nearest[0] and not self.has_stalled(point):
+            self._nearest = loss, self.multipliers, self.walk.log_boosts
+        return point
+
+    def point(self, error: float, value: float | None = None) -> DualPoint:
+        """The current multipliers, with shares from scores that are within `error`."""
+        scores = self.walk.scores(error)
+        shares, pool_scores = self.problem.shares(scores)[0], self.problem.pool_scores(scores)[0]
+        walk = None if value is None else self.walk
+        return DualPoint(self.multipliers, shares, pool_scores, value, walk)
+
+    def be_careful(self) -> None:
+        """From now on, evaluate the dual exactly enough for its value and its Hessian."""
+        self._is_careful = True
+
+    def allowed_gap(self, part: float) -> float:
+        """This part of the divergence, plus what PageRank's own error can add to a duality gap."""
+        return part * self.walk.divergence() + dual_norm(self.problem, self.multipliers) * CONVERGED
+
+    def conclude(self, distance: float | None) -> bool:
+        """Set `divergence_bound`. False if rough boosts proved too little, so that careful steps
+        should follow."""
+        self.divergence_bound = self.prove(distance)
+        is_tight = self.divergence_bound >= (1 - 2 * GAP - _PROOF_GAP) * self.walk.divergence()
+        was_careful, self._is_careful = self._is_careful, self._is_careful or not is_tight
+        return is_tight or was_careful
+
+    def give_up(self, outcome: Outcome) -> Outcome:
+        """End a search at the point nearest to the goal that it passed."""
+        self.move_to(*self._nearest[1:])
+        return outcome
 
     def move_to(self, multipliers: Floats, log_boosts: Floats) -> None:
         self.multipliers = multipliers
@@ -113,23 +173,17 @@ class DualAscent:
         """Return to λ = 0. Multipliers that were diverging are a poor start for another radius."""
         self.move_to(np.zeros_like(self.multipliers), np.zeros_like(self.walk.log_boosts))
 
-    def tighten_certificate(self) -> None:
-        """If the goal is out of reach, λ diverges along the direction that proves it.
-
-        λ multiplies shares. The certificate's y multiplies the residual, so y = λ / scale.
-        """
-        self.certificate.tighten((self.multipliers / self.problem.scale)[None])
-
-    def prove(self, distance: float) -> float:
+    def prove(self, distance: float | None) -> float:
         """A proven lower bound on the divergence of any weights within `distance` of the goal.
 
-        With several pools that set is not convex. The bound is then for weights that move each
-        share with a multiplier as far as the current weights do, or to its limit.
+        Without a distance, it is for weights that move each share with a multiplier as far as the
+        current weights do, or to its limit. So it is with several pools, where a distance does not
+        give a convex set.
         """
         problem, multipliers = self.problem, self.multipliers
         if not multipliers.any():
             return 0.0
-        if len(problem.pools) == 1:
+        if distance is not None and len(problem.pools) == 1:
             limits = relaxed_limits(problem, multipliers, distance)
         else:
             both = relaxed_limits(problem, multipliers, 0.0), self.shares()
@@ -148,73 +202,32 @@ class DualAscent:
         self._last_doubling = (norm, distance - radius)
         if distance - radius > _SUSPECT * violation > 0:
             self._is_careful = True
-            self.tighten_certificate()
+            self.certificate.tighten(self.direction)
         return self.certificate.bound > radius
 
-    def _has_stalled(self, point: DualPoint) -> bool:
+    def has_stalled(self, point: DualPoint) -> bool:
         is_diverging = dual_norm(self.problem, self.multipliers) * self.tolerance > _DIVERGING
         return is_diverging or bool(point.pool_scores.min() < _LEAST_POOL)
 
-    def _is_met_as_given(self, distance: float | None) -> bool:
+    def is_met_as_given(self, distance: float | None) -> bool:
         # Most goals are plainly not met, which rough scores show.
-        error = _FIRST_ERROR / self.problem.pool_scores(self.walk.scores(_FIRST_ERROR)).min()
-        may_be = self.distance(_FIRST_ERROR) <= (distance or self.tolerance) + error
+        error = FIRST_ERROR / self.problem.pool_scores(self.walk.scores(FIRST_ERROR)).min()
+        may_be = self.distance(FIRST_ERROR) <= (distance or self.tolerance) + error
         return may_be and self.problem.is_met(self.shares(), distance)
 
-    def _radius(self, wanted: float | None, current: float) -> float:
+    def _radius(self, wanted: float, current: float) -> float:
         """ρ: a little under the distance wanted, but at most halfway to the certificate's bound."""
-        if wanted is None:
-            return 0.0
         return wanted - min((wanted - self.certificate.bound) / 2, _MARGIN * abs(current - wanted))
 
     def _rewards(self, limits: Floats) -> Floats:
         return self.problem.rewards(self.multipliers[None], limits[None])[:, 0]
 
-    def _point(self, error: float, value: float | None = None) -> DualPoint:
-        scores = self.walk.scores(error)
-        shares, pool_scores = self.problem.shares(scores)[0], self.problem.pool_scores(scores)[0]
-        gain_hessian = None if value is None else self.walk.gain_hessian
-        return DualPoint(self.multipliers, shares, pool_scores, value, gain_hessian)
-
-    def _step(self, search: MultiplierSearch, last: DualPoint) -> DualPoint:
-        """Take a step, and evaluate the dual there, as exactly as the gradient's size needs."""
-        self.iterations += 1
-        size = search.gradient_size(last)
-        self.multipliers = search.after(last)
-        if self._is_careful:
-            accuracy = Accuracy(_CAREFUL, size, _CAREFUL * size, everywhere=True)
-        else:
-            accuracy = Accuracy(_ROUGH, np.inf, size / 2, everywhere=False)
-        rewards = self._rewards(relaxed_limits(self.problem, self.multipliers, search.radius))
-        gain = self.walk.optimise(rewards, accuracy)
-        return self._point(accuracy.scores, -gain if self._is_careful else None)
-
-    def _has_converged(
-        self, point: DualPoint, distance: float | None, search: MultiplierSearch
-    ) -> bool:
+    def _has_converged(self, point: DualPoint, distance: float, search: MultiplierSearch) -> bool:
         """The stopping test: the point is within `distance`, and the duality gap is small."""
         problem, norm = self.problem, dual_norm(self.problem, point.multipliers)
-        allowed = _GAP * self.walk.divergence() + norm * CONVERGED
-        if distance and norm * (distance - search.radius) > allowed / 2:
+        allowed = self.allowed_gap(GAP)
+        if norm * (distance - search.radius) > allowed / 2:
             # Aiming so far past the distance would alone use up the gap.
             search.move_radius(distance - allowed / 4 / norm)
-        if distance and not problem.is_met(point.shares, distance):
-            return False
-        if not distance and not is_complementary(problem, point):
-            return False
-        radius = distance or problem.loss(point.shares) ** 0.5
-        limits = relaxed_limits(problem, point.multipliers, radius)
-        gap = (point.multipliers * point.pool_scores) @ (point.shares - limits)
-        return bool(abs(gap) <= allowed)
-
-    def _confirm(self, distance: float | None, search: MultiplierSearch) -> bool:
-        """Repeat the test with converged scores, and prove the bound.
-
-        If rough boosts prove too little, the ascent goes on with careful evaluations.
-        """
-        if not self._has_converged(self._point(CONVERGED), distance, search):
-            return False
-        self.divergence_bound = self.prove(distance or self.distance() + CONVERGED)
-        is_tight = self.divergence_bound >= (1 - 2 * _GAP - _PROOF_GAP) * self.walk.divergence()
-        was_careful, self._is_careful = self._is_careful, self._is_careful or not is_tight
-        return is_tight or was_careful
+        is_within = problem.is_met(point.shares, distance)
+        return is_within and point.duality_gap(problem, distance) <= allowed

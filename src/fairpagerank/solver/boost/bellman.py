@@ -112,7 +112,7 @@ class BoostedWalk:
         problem, scores = self.problem, self._scores[:, 0]
         values, centred = np.zeros_like(rewards), rewards - scores @ rewards
         self.walk.refine_values(self.transitions, centred, values, _HESSIAN_ERROR, everywhere=True)
-        steps = self._unclipped()
+        steps = self.unclipped()
         arriving, means = np.zeros(len(scores)), np.zeros((rewards.shape[1],) * 2)
         for chunk in steps.chunks():
             rows, targets = steps.rows_in(chunk), steps.indices[chunk.edges]
@@ -121,7 +121,7 @@ class BoostedWalk:
             means += (onward.T * (scores[chunk.rows] / np.where(mass > 0, mass, 1))) @ onward
         return problem.damping**2 * ((values.T * arriving) @ values - means)
 
-    def _unclipped(self) -> Transitions:
+    def unclipped(self) -> Transitions:
         """The weights, with 0 in place of those that are at a bound."""
         if self._is_unclipped(self.log_boosts):
             return self.transitions
@@ -143,7 +143,8 @@ class BoostedWalk:
                 return float(min(bound, best))
             best = bound
             bellman_residual -= bellman_residual @ self.scores()[:, 0]
-            log_boosts = log_boosts + self._correction(bellman_residual, gap, everywhere=True)
+            allowed = max(gap, self._rounding(rewards, log_boosts))
+            log_boosts = log_boosts + self._correction(bellman_residual, allowed, everywhere=True)
             log_boosts -= log_boosts.max()
             bellman_residual = rewards + self._backup(log_boosts, keep_weights=False)[1]
         return float(best)

@@ -7,11 +7,12 @@ the ill-conditioning near the edge of what is reachable.
 
 Why not scipy's L-BFGS-B? It owns the loop, and its line search needs exact function values. Here
 each evaluation is a Bellman solve, kept cheap by being so rough that only its gradient is usable.
-Also, variables join as constraints become violated, the starting Hessian is a diagonal that spans
-many powers of ten, and the caller switches to Newton steps or changes the radius between steps.
+Also, variables join as constraints become violated, the starting Hessian is a model that changes
+from step to step, and the caller switches to Newton steps or moves the limits between steps.
 """
 
 from collections import deque
+from collections.abc import Callable
 
 import numpy as np
 from numpy.typing import NDArray
@@ -42,10 +43,12 @@ class LBFGS:
     def forget(self) -> None:
         self._pairs.clear()
 
-    def step(self, gradient: Floats, diagonal: Floats, is_free: NDArray[np.bool_]) -> Floats:
+    def step(
+        self, gradient: Floats, inverse: Callable[[Floats], Floats], is_free: NDArray[np.bool_]
+    ) -> Floats:
         """The two-loop recursion, over the free variables. All arrays are (variables,).
 
-        `diagonal` estimates the curvature's diagonal, up to a factor that the last pair sets.
+        `inverse` applies a model of the inverse curvature. The last pair sets its scale.
         """
         pairs = []
         for pair in self._pairs:
@@ -56,10 +59,10 @@ class LBFGS:
         for step, fall in reversed(pairs):
             amounts.append(step @ result / (step @ fall))
             result -= amounts[-1] * fall
-        result /= diagonal
+        result = inverse(result)
         if pairs:
             step, fall = pairs[-1]
-            result *= step @ fall / (fall @ (fall / diagonal))
+            result *= step @ fall / (fall @ inverse(fall))
         for (step, fall), amount in zip(pairs, reversed(amounts), strict=True):
             result += (amount - fall @ result / (step @ fall)) * step
         return result

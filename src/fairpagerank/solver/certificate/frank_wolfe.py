@@ -7,7 +7,7 @@ the reachable shares. The nearest convex combination of those is a distance that
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import replace
-from functools import partial
+from functools import cached_property, partial
 from itertools import compress, islice
 
 import numpy as np
@@ -59,11 +59,12 @@ class Certificate:
     def __init__(self, problem: Problem, tolerance: float = 1e-3) -> None:
         self.problem, self.tolerance, self.bound = problem, tolerance, 0.0
         self._has_started = False
-        self._searches: list[_FrankWolfe] = []  # one a pool, kept if there is one restart vector
 
     @property
     def is_tight(self) -> bool:
         """Whether some weights are known to reach the bound."""
+        if not (self._has_started and self.problem.restarts.shape[1] == 1):
+            return False
         return len(self._searches) == 1 and self._searches[0].has_converged
 
     @property
@@ -78,23 +79,29 @@ class Certificate:
             direction: (restarts, constraints): a guess of the best y, of any length, such as a
                 method's own multipliers. Among many constraints Frank–Wolfe needs one.
         """
-        before = self.bound
+        before, restarts = self.bound, self.problem.restarts.shape[1]
         if not self._has_started:
-            self._has_started, loss, restarts = True, 0.0, self.problem.restarts.shape[1]
-            for part in _convex_parts(self.problem):
-                is_rough = restarts > 1 and part.graph.edge_count > _FINELY_BOUNDED_EDGES
-                search = _FrankWolfe(part, self.tolerance, is_rough)
-                search.iterate(_CALLS + min(len(part.caps), _CALLS), _PATIENCE)
+            self._has_started, loss = True, 0.0
+            for search in self._searches if restarts == 1 else self._new_searches():
+                search.iterate(_CALLS + min(len(self.problem.caps), _CALLS), _PATIENCE)
                 loss += search.lower**2 / restarts
-                if restarts == 1:
-                    self._searches.append(search)
-            self.bound = loss**0.5
-        if self._searches and direction is not None:
+            self.raise_to(loss**0.5)
+        if restarts == 1 and direction is not None:
             for search in self._searches:
                 if not search.has_converged:
                     search.call_oracle(direction[0], search.wanted_gap / _FINER_THAN_WANTED)
-            self.bound = math.hypot(*(search.lower for search in self._searches))
+            self.raise_to(math.hypot(*(search.lower for search in self._searches)))
         return self.bound > before + self.tolerance / _PARTS_THAT_COUNT
+
+    def tighten_along(self, direction: Floats, gap: float) -> None:
+        """For one restart vector: prove what `direction` can, to within `gap`, and nothing more."""
+        for search in self._searches:
+            search.call_oracle(direction[0], gap)
+        self.raise_to(math.hypot(*(search.lower for search in self._searches)))
+
+    def raise_to(self, bound: float) -> None:
+        """Take in a bound on this problem's distance, which the caller has proven."""
+        self.bound = max(self.bound, bound)
 
     def tighten_fully(self, weights: Floats) -> None:
         """For a convex problem, iterate for much longer, from `weights` that are nearly best."""
@@ -102,7 +109,7 @@ class Certificate:
         (search,) = self._searches
         search.add_point(weights, None, 0)
         search.iterate(_LAST_CALLS, _LAST_PATIENCE)
-        self.bound = search.lower
+        self.raise_to(search.lower)
 
     def weights_within(self, distance: float, weights: Floats) -> Floats | None:
         """After `tighten_fully`: move `weights` towards the Frank–Wolfe point until `distance`.
@@ -111,6 +118,17 @@ class Certificate:
         """
         (search,) = self._searches
         return search.weights_within(max(distance, search.upper), weights)
+
+    @cached_property
+    def _searches(self) -> "list[_FrankWolfe]":
+        """One a pool. Those of several restart vectors would take too much memory to keep."""
+        return list(self._new_searches())
+
+    def _new_searches(self) -> "Iterator[_FrankWolfe]":
+        problem = self.problem
+        is_large = problem.graph.edge_count > _FINELY_BOUNDED_EDGES
+        for part in _convex_parts(problem):
+            yield _FrankWolfe(part, self.tolerance, is_large and problem.restarts.shape[1] > 1)
 
 
 @serial_blas()

@@ -53,6 +53,8 @@ class Request:
     # The caller will go on to meet each limit to 1%. So if one is clearly violated, any point
     # within the radius will do, whether or not its change is least.
     small_targets_follow: bool = False
+    # End as `STALLED` as soon as progress is slow, and leave it to the caller to find out why.
+    ends_when_slow: bool = False
 
 
 class Continuation:
@@ -68,7 +70,7 @@ class Continuation:
         self._stepper, self._control = Stepper(self._walk, tolerance), StepControl()
         weights = problem.graph.weights.copy()
         self.point = evaluate(self._walk, problem, weights, 0.0, min(tolerance, _FIRST_ERROR))
-        self.original_distance, self._original_shares = self.point.distance, self.point.shares
+        self.original_distance, self.original_shares = self.point.distance, self.point.shares
         self.iterations = 0
         self.history: list[tuple[Floats, float]] = []  # (shares, change) of each accepted step
 
@@ -76,6 +78,11 @@ class Continuation:
     def multiplier_norm(self) -> float:
         """‖y‖: how fast ½ change² rises as the distance falls. It is 0 before the first step."""
         return self._stepper.multiplier_norm
+
+    @property
+    def multipliers(self) -> Floats:
+        """λ of the last accepted step, as restarts × constraints."""
+        return self.problem.scale * self._stepper.multipliers
 
     def rescale(self, problem: Problem, certificate: Certificate | None = None) -> None:
         """Go on from this point with a problem that differs only in its constraints' importance.
@@ -85,7 +92,7 @@ class Continuation:
         self._stepper.rescale(problem)
         self.problem = problem
         self.certificate = certificate or Certificate(problem, self.tolerance)
-        self.original_distance = float(np.linalg.norm(problem.residual(self._original_shares)))
+        self.original_distance = float(np.linalg.norm(problem.residual(self.original_shares)))
         self._evaluate(self.point.weights, self.point.change)
 
     def move_to(self, weights: Floats) -> None:
@@ -115,7 +122,11 @@ class Continuation:
         may_restart = self.certificate.is_convex and self.max_iterations > _STEPS_BEFORE_RESTART
         steps = _STEPS_BEFORE_RESTART if may_restart else self.max_iterations
         outcome = self._iterate(request, steps)
-        if may_restart and outcome in (Outcome.STALLED, Outcome.EXHAUSTED):
+        if (
+            may_restart
+            and not request.ends_when_slow
+            and outcome in (Outcome.STALLED, Outcome.EXHAUSTED)
+        ):
             if self._restart_from_frank_wolfe(request):
                 is_over = self.point.change > request.budget
                 return Outcome.OVER_BUDGET if is_over else Outcome.REACHED
@@ -216,6 +227,8 @@ class Continuation:
 
     def _tighten_or_give_up(self, request: Request, radius: float) -> Outcome | None:
         """Respond to slow progress. Reachable targets need no bound, so none is sought earlier."""
+        if request.ends_when_slow:
+            return Outcome.STALLED
         if request.may_tighten and self.certificate.tighten(self._stepper.multipliers):
             return None
         if self._control.rejections:
@@ -231,8 +244,8 @@ class Continuation:
             self.original_distance <= radius < self.original_distance + _FIRST_ERROR
         )
         if self.point.change and is_too_close_to_tell:
-            self._original_shares = self.problem.shares(original_scores(self.problem))
-            self.original_distance = self.problem.loss(self._original_shares) ** 0.5
+            self.original_shares = self.problem.shares(original_scores(self.problem))
+            self.original_distance = self.problem.loss(self.original_shares) ** 0.5
         if self.point.change and self.original_distance <= radius:
             self.move_to(self.problem.graph.weights.copy())
         return self.point.change == 0 and self._is_within(radius)

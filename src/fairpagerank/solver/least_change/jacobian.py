@@ -8,8 +8,8 @@ members of constraint k on a walk from each node. With z the same for the constr
 So only the columns z_k are stored. An equality has its column from the start, and an inequality
 gets one when it is first violated. Until then its row of J is taken as 0.
 
-A maximum score puts a cap on every node, too many for a column each. For those caps the bracket is
-approximated by 1 at the node itself and 0 elsewhere, plus a rank-one correction that makes Jᵀλ
+Every node may have a limit, as under a maximum score: too many for a column each. There the bracket
+is approximated by 1 at the node itself and 0 elsewhere, plus a rank-one correction that makes Jᵀλ
 exact for the current multipliers λ. The approximation thus slows the search for λ, but does not
 bias the weights at which it ends.
 """
@@ -21,8 +21,7 @@ from fairpagerank.model.graph import Floats
 from fairpagerank.solver.least_change.point import Point
 from fairpagerank.solver.pagerank.walk import CONVERGED, Walk
 
-# Active caps on nodes do get a column each, as long as all columns together have at most this many
-# entries.
+# Active limits on nodes do get a column each, while all columns have at most this many entries.
 _AFFORDABLE_ENTRIES = 2**17
 # The correction is about this many times smaller than a column, so its error must be too.
 _FINER = 10
@@ -35,7 +34,7 @@ class Jacobian:
         problem = walk.problem
         self._walk, self._problem = walk, problem
         has_limit = np.isfinite(problem.floors) | np.isfinite(problem.caps)
-        is_equality = (problem.floors == problem.caps)[: problem.named_count]
+        is_equality = (problem.floors == problem.caps)[: problem.individual_count]
         self._included = np.flatnonzero(is_equality)  # the constraints with a column
         self._omitted = np.flatnonzero(~is_equality)  # groups and node targets without one
         # A pool's z is the sum of its groups' columns if they all have one. Otherwise it has a
@@ -51,10 +50,11 @@ class Jacobian:
         if own:
             self._indicators = np.hstack([problem.pools[own].T, self._indicators])
         self._visits = self._indicators.copy()
-        # The caps without a column, their nodes, and the adjoint solution for their multipliers.
-        self._caps = np.arange(problem.named_count, len(problem.caps))
-        self._nodes = problem.members[problem.named_count :].indices
-        self._cap_values = np.zeros((problem.graph.node_count if len(self._caps) else 0, 1))
+        # The limits on single nodes that lack a column, their nodes, and the adjoint solution for
+        # their multipliers.
+        self._singles = np.arange(problem.individual_count, len(problem.caps))
+        self._nodes = problem.members[problem.individual_count :].indices
+        self._node_values = np.zeros((problem.graph.node_count if len(self._singles) else 0, 1))
 
     def include_violated(self, residual: Floats) -> bool:
         """Add a column for each group or node target that is violated. True if any is new."""
@@ -71,9 +71,9 @@ class Jacobian:
         self._factor = problem.damping / np.maximum(problem.pool_scores(scores), CONVERGED)
         violation = problem.nearest(self._shares) - self._shares
         self.include_violated(violation)
-        if len(self._caps):
-            self._add_cap_columns(((share_multipliers != 0) | (violation != 0))[0, self._caps])
-            has_multipliers = share_multipliers[0, self._caps].any()
+        if len(self._singles):
+            self._add_node_columns(((share_multipliers != 0) | (violation != 0))[0, self._singles])
+            has_multipliers = share_multipliers[0, self._singles].any()
             self._correct(weights, share_multipliers if has_multipliers else violation, error)
         self._walk.refine_values(weights, self._indicators, self._visits, error)
 
@@ -91,10 +91,10 @@ class Jacobian:
             by_column[:, columns] -= weighted[:, in_pool].sum(axis=1, keepdims=True)
         values = aligned_empty(*self._problem.restarts.shape)
         np.matmul(self._visits, by_column.T, out=values)
-        if len(self._caps):
-            on_caps = rewards[0, self._caps]
-            values[self._nodes, 0] += on_caps
-            values[:, 0] += (on_caps @ self._direction) * self._correction
+        if len(self._singles):
+            on_singles = rewards[0, self._singles]
+            values[:, 0] += self._on_nodes(on_singles)
+            values[:, 0] += (on_singles @ self._direction) * self._correction
         return values
 
     def apply(self, inflows: Floats) -> Floats:
@@ -109,10 +109,16 @@ class Jacobian:
             product[:, constraints] -= (
                 by_column[:, columns].sum(axis=1)[:, None] * self._shares[:, constraints]
             )
-        if len(self._caps):
+        if len(self._singles):
             flow = inflows[:, 0]
-            product[0, self._caps] = flow[self._nodes] + (flow @ self._correction) * self._direction
+            product[0, self._singles] = (
+                flow[self._nodes] + (flow @ self._correction) * self._direction
+            )
         return self._factor * product
+
+    def _on_nodes(self, multipliers: Floats) -> Floats:
+        """(nodes,), from one for each of `_singles`. A node may have both a target and a cap."""
+        return np.bincount(self._nodes, multipliers, self._problem.graph.node_count)
 
     def _parts_of(self, pool: int) -> np.ndarray:
         """The columns of a layer's groups, if all have one and together they are the pool."""
@@ -130,23 +136,23 @@ class Jacobian:
         self._visits = np.hstack([self._visits, added])
         self._included = np.append(self._included, constraints)
 
-    def _add_cap_columns(self, is_active: np.ndarray) -> None:
+    def _add_node_columns(self, is_active: np.ndarray) -> None:
         entries = self._visits.size + is_active.sum() * len(self._visits)
         if is_active.any() and entries <= _AFFORDABLE_ENTRIES:
-            self._add_columns(self._caps[is_active])
-            self._caps, self._nodes = self._caps[~is_active], self._nodes[~is_active]
+            self._add_columns(self._singles[is_active])
+            self._singles, self._nodes = self._singles[~is_active], self._nodes[~is_active]
 
     def _correct(self, weights: Floats, share_multipliers: Floats, error: float) -> None:
         """Compute the rank-one correction that makes Jᵀ exact along these multipliers."""
         self._direction, self._correction = (
-            share_multipliers[0, self._caps],
-            np.zeros(len(self._cap_values)),
+            share_multipliers[0, self._singles],
+            np.zeros(len(self._node_values)),
         )
         if length := np.linalg.norm(self._direction):
             self._direction = self._direction / length
             unit = np.zeros_like(share_multipliers)
-            unit[0, self._caps] = self._direction
+            unit[0, self._singles] = self._direction
             rewards = self._problem.rewards(unit, self._shares)
-            self._walk.refine_values(weights, rewards, self._cap_values, error / _FINER)
-            self._correction = self._cap_values[:, 0].copy()
-            self._correction[self._nodes] -= self._direction
+            self._walk.refine_values(weights, rewards, self._node_values, error / _FINER)
+            self._correction = self._node_values[:, 0].copy()
+            self._correction -= self._on_nodes(self._direction)
