@@ -1,4 +1,4 @@
-"""Find the best candidate links of each node, without listing all pairs that are two steps apart.
+"""Loops for choosing links. They find each node's best candidates without listing all of them.
 
 `values` is z, each node's value, and `means` is Pz. `seen` (n,) is work space that starts at −1:
 a node is marked by writing the number of the current row there, so it is never cleared.
@@ -7,7 +7,9 @@ a node is marked by writing the number of the current row there, so it is never 
 import numpy as np
 from numpy import ndarray
 
+from fairpagerank.kernels.factors import factor, row_scale
 from fairpagerank.kernels.jit import inlined, kernel
+from fairpagerank.kernels.lanes import load, look_ahead, plus, store
 
 
 @kernel
@@ -32,6 +34,46 @@ def are_edges(
             middle = (low + high) // 2
             low, high = (middle + 1, high) if indices[middle] < targets[pair] else (low, middle)
         found[pair] = low < end and indices[low] == targets[pair]
+
+
+@kernel
+def sweep_toward(
+    indptr: ndarray,
+    indices: ndarray,
+    entries: ndarray,
+    row_sums: ndarray,
+    zero: tuple,
+    damping: float,
+    column_of: ndarray,
+    values: ndarray,
+) -> float:
+    """One Gauss–Seidel sweep, in place, for some columns of (I − βW)⁻¹. Returns the largest rise.
+
+    Node i's column is `values[:, column_of[i]]`, and −1 means none. Unlike `sweeps.pull` this keeps
+    no second copy and no dense right-hand side, which take most of the time in a few sweeps.
+    """
+    largest = 0.0
+    for row in range(np.uint64(len(values))):
+        onward = zero
+        for edge in range(indptr[row], indptr[row + np.uint64(1)]):
+            look_ahead(values, indices, edge, zero)
+            onward = plus(onward, factor(entries, edge), load(values, indices[edge], zero))
+        old = load(values, row, zero)
+        store(values, row, plus(zero, damping * row_scale(row_sums, row), onward))
+        if column_of[row] >= 0:
+            values[row, column_of[row]] += 1.0
+        for rise in plus(load(values, row, zero), -1.0, old):
+            largest = max(largest, rise)
+    return largest
+
+
+@kernel
+def add_outer(matrix: ndarray, left: ndarray, right: ndarray) -> None:
+    """matrix += left · rightᵀ, without the temporary array that numpy would make."""
+    for row in range(len(left)):
+        scale, entries = left[row], matrix[row]
+        for column in range(len(right)):
+            entries[column] += scale * right[column]
 
 
 @inlined

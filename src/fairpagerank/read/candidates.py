@@ -17,6 +17,7 @@ from fairpagerank.read.ids import id_array, locate
 from fairpagerank.read.options import Reading, edge_column_options
 from fairpagerank.read.paths import is_path
 from fairpagerank.read.source import open_source
+from fairpagerank.read.tables.batches import whole
 from fairpagerank.read.tables.files import read_table
 from fairpagerank.read.tables.table import Table
 from fairpagerank.read.tables.titles import SOURCE_NAMES, TARGET_NAMES, is_edge_header, plain_name
@@ -97,7 +98,7 @@ def _of_file(path: Any, sides: _Sides, reading: Reading) -> _Rows | None:
     source = open_source(path, reading.get("encoding"))
     if source.is_text and _ONLY_COMMENTS.fullmatch(source.data):
         return None
-    table = read_table(source, Reading(comments=reading.get("comments")), "edges")
+    table = whole(read_table(source, Reading(comments=reading.get("comments")), "edges"))
     if len(table.columns) < 2:
         raise InputError(f"{table.name} needs two columns of nodes: the source and the target.")
     if table.header is None and _starts_with_header(table, sides):

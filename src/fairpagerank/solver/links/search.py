@@ -74,28 +74,24 @@ class _Search:
 
     def _with_batch(self, base: Linked, wanted: int) -> Linked:
         """Add up to `wanted` links. Each round starts from the best choice so far."""
-        best, short, failures = base, base, 0
+        best, failures = base, 0
         for _ in range(_MAX_ROUNDS):
-            progress.info(
-                "Choosing links: %d, at a loss of %.4g", len(best.links), best.distance**2
-            )
-            largest = _LARGEST_GAINS[failures] * short.distance
-            fresh = shortlist(self._posed, base, self._gradient(best, short), wanted, largest)
-            last, trial = best, self._round(base, best, fresh, wanted)
-            best = min(best, trial, key=_merit)
-            short = short if best.is_met else best
+            count, distance, was_met = len(best.links), best.distance, best.is_met
+            progress.info("Choosing links: %d, at a loss of %.4g", count, distance**2)
+            if not was_met:  # a goal that is met has no gradient, so the last one serves
+                residual = self._problem.residual(best.shares)
+            largest = _LARGEST_GAINS[failures] * float(np.linalg.norm(residual))
+            fresh = shortlist(self._posed, base, self._gradient(best, residual), wanted, largest)
+            best = min(best, self._round(base, best, fresh, wanted), key=_merit)
             if best.is_met:
-                is_worthwhile = _merit(best) < _merit(last)
+                is_better = not was_met or len(best.links) < count
             else:
-                gained = last.distance - best.distance
-                is_worthwhile = gained > _WORTH_A_ROUND * min(
-                    base.distance - best.distance, last.distance
-                )
-            if not is_worthwhile:
-                failures += 1
-                is_full = len(best.links) == len(base.links) + wanted
-                if best.is_met or is_full or failures == len(_LARGEST_GAINS):
-                    break
+                least = _WORTH_A_ROUND * min(base.distance - best.distance, distance)
+                is_better = distance - best.distance > least
+            failures += not is_better
+            is_done = best.is_met or len(best.links) == len(base.links) + wanted
+            if failures == len(_LARGEST_GAINS) or (is_done and not is_better):
+                break
         return best
 
     def _round(self, base: Linked, best: Linked, fresh: Links, wanted: int) -> Linked:
@@ -110,10 +106,10 @@ class _Search:
             return best
         return self._solve(base.links + selection.response.links[selection.chosen])
 
-    def _gradient(self, linked: Linked, short: Linked) -> Gradient:
-        """Of the distance. It has none where the goal is met, so `short` gives the direction."""
+    def _gradient(self, linked: Linked, residual: Floats) -> Gradient:
+        """Of the shares' progress in the direction of this residual."""
         problem = self._problem
-        direction = problem.scale * problem.residual(short.shares) / short.distance
+        direction = problem.scale * residual / np.linalg.norm(residual)
         rewards = problem.rewards(direction / problem.pool_scores(linked.scores), linked.shares)
         if not (largest := np.abs(rewards).max()):
             self._values[:] = 0

@@ -9,6 +9,8 @@ from fairpagerank.solver.pagerank.walk import CONVERGED
 
 # Passes of swaps. The first finds most of what there is to find.
 _MAX_PASSES = 6
+# A pass must add this part to the gain to be followed by another.
+_WORTH_A_PASS = 1e-4
 # The links that are tried in place of several others, in each pass.
 _DISPLACING = 40
 # With up to this many links, all the others are then swapped too.
@@ -23,6 +25,7 @@ class Selection:
     def __init__(self, posed: LinkProblem, response: Response, fixed: Links) -> None:
         self.response, self._tolerance = response, posed.tolerance
         self._starts, self._ends = posed.room(fixed)
+        self._start = self.distance
 
     @property
     def chosen(self) -> Integers:
@@ -58,9 +61,13 @@ class Selection:
 
     def improve(self, most: int) -> None:
         """Come as near to the goal as `most` links can, and meet it with as few as possible."""
+        self._fill(most)
         for _ in range(_MAX_PASSES):
+            filled = self.distance
+            self._swap(self.chosen)
+            self._displace(most)
             self._fill(most)
-            if not (self._swap(self.chosen) or self._displace(most)):
+            if filled - self.distance <= _WORTH_A_PASS * (self._start - filled):
                 break
         while self.is_met and len(enough := self.chosen):
             self.toggle(self.best_of(enough)[0])
@@ -70,16 +77,15 @@ class Selection:
                 return
 
     def _fill(self, most: int) -> None:
-        while len(self.chosen) < most and not self.is_met and self._add() is not None:
+        while len(self.chosen) < most and not self.is_met and self._add():
             pass
 
-    def _displace(self, most: int) -> bool:
+    def _displace(self, most: int) -> None:
         """Try good links that have no room: evict what is in their way, and fill up again.
 
-        A swap cannot find these moves, which change several links at once. Whether any helped.
+        A swap cannot find these moves, which change several links at once.
         """
-        links, start = self.response.links, self.distance
-        others = np.flatnonzero(~self.response.is_chosen)
+        links, others = self.response.links, np.flatnonzero(~self.response.is_chosen)
         distances = self._distances(self.response.shares_if_toggled(others))
         for link in others[np.argsort(distances, stable=True)[:_DISPLACING]].tolist():
             before, distance = self.chosen, self.distance
@@ -101,7 +107,6 @@ class Selection:
                 self._swap(self.chosen[self.chosen != link])
             if self.distance >= distance - _least_gain(distance):
                 self.choose(before)
-        return self.distance < start - _least_gain(start)
 
     def _evict_at(self, node: int, kept: int, room: Integers) -> None:
         """Remove the weakest link that takes up this room at the node."""
@@ -111,27 +116,25 @@ class Selection:
         is_there |= (room is self._ends) & (links.targets == node)
         self.toggle(self.best_of(chosen[is_there])[0])
 
-    def _add(self) -> int | None:
+    def _add(self) -> bool:
         """Add the best link that has room, if it brings the goal nearer."""
         links, before = self.response.links, self.distance
         has_room = (self._starts[links.sources] > 0) & (self._ends[links.targets] > 0)
         if not len(open_links := np.flatnonzero(has_room & ~self.response.is_chosen)):
-            return None
+            return False
         link, after = self.best_of(open_links)
         if before - after <= _least_gain(before):
-            return None
+            return False
         self.toggle(link)
-        return link
+        return True
 
-    def _swap(self, links: Integers) -> bool:
-        """Replace each of these in turn with the best one, or with none. Whether any changed."""
-        has_changed = False
+    def _swap(self, links: Integers) -> None:
+        """Replace each of these in turn with the best one, or with none."""
         for link in links[::-1].tolist():
             if self.is_met:
                 break
             self.toggle(link)
-            has_changed |= self._add() != link
-        return has_changed
+            self._add()
 
     def _distances(self, shares: Floats) -> Floats:
         return np.sqrt(np.square(self.response.goal.residual(shares)).sum(axis=1))
