@@ -26,12 +26,23 @@ from fairpagerank.support.messages import option, show_progress
 _BLOCK = 4 * WIDTH
 # A batch's solve holds about this many vectors over the nodes for each user.
 _VECTORS = 10
+# The L1 error of each user's PageRank in a sample, whose own error is far larger.
+_SAMPLE_ERROR = 1e-4
 
 
-def user_lists(problem: Problem, solution: Solution | None, users: Nodes) -> UserLists:
+def judged_lists(problem: Problem, solution: Solution | None) -> UserLists:
+    """The lists that give the reported parts, and the verdict."""
+    assert problem.lists is not None
+    error = _SAMPLE_ERROR if problem.lists.is_sampled else CONVERGED
+    return user_lists(problem, solution, problem.lists.judged, error)
+
+
+def user_lists(
+    problem: Problem, solution: Solution | None, users: Nodes, error: float = CONVERGED
+) -> UserLists:
     """These users' lists under a solution's weights, or for None in the graph as given."""
     class_of = np.where(problem.graph.is_grouped, 0, -1).astype(np.int32)
-    items, scores = highest_by_class(problem, solution, users, class_of, CONVERGED)
+    items, scores = highest_by_class(problem, solution, users, class_of, error)
     return UserLists(users, items[:, 0], scores[:, 0])
 
 
