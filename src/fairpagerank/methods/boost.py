@@ -5,10 +5,12 @@ then the least divergence just above it.
 """
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from fairpagerank.kernels.threads import serial_blas
+from fairpagerank.methods.list_search import meet_lists
 from fairpagerank.methods.rules import (
     at_max_loss,
     check_rules,
@@ -16,6 +18,7 @@ from fairpagerank.methods.rules import (
     frontier_parts,
     wants_limits_held,
 )
+from fairpagerank.model.features import Feature
 from fairpagerank.model.graph import Floats
 from fairpagerank.model.problem import TOLERANCE, Problem
 from fairpagerank.model.solution import Solution, Stop
@@ -28,6 +31,7 @@ from fairpagerank.solver.stopping import (
     Outcome,
     proven_stop,
 )
+from fairpagerank.support.messages import InputError, option
 
 # The search for `max_change` ends when Δ_P is at least this part of it, or after so many rounds.
 _SPENT, _SPENDING_ROUNDS = 0.995, 40
@@ -55,6 +59,15 @@ def solve(
         The weights with their boosts and scores, and proven bounds on the loss and the divergence.
     """
     check_rules(tolerance, max_loss, max_change)
+    if Feature.LISTS in problem.features:
+        if max_loss is not None or max_change is not None:
+            raise InputError(
+                f"A goal on the lists has no loss to trade for change. Leave out "
+                f"{option('max_loss')} and {option('max_change')}."
+            )
+        return meet_lists(
+            problem, partial(solve, tolerance=tolerance, max_iterations=max_iterations)
+        )
     ascent = DualAscent(problem, TOLERANCE if tolerance is None else tolerance, max_iterations)
     if max_loss is not None:
         is_held = wants_limits_held(problem, max_loss)
