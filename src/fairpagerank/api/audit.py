@@ -44,9 +44,10 @@ class Audit(Findings):
         """PageRank, as a Series by node."""
         return self._standing.series(self._standing.scores)
 
-    def save(self, report: str | Path) -> None:
-        """Write the page that `audit --report` writes."""
-        save_audit(self._standing, Path(report))
+    def save(self, report: str | Path | None = None, *, lists: str | Path | None = None) -> None:
+        """Write the files that the flags of these names write: all of them, or none."""
+        given = {"lists": lists, "report": report}
+        save_audit(self._standing, {role: Path(path) for role, path in given.items() if path})
 
     def to_dict(self) -> dict[str, Any]:
         """What `--json` prints."""

@@ -33,6 +33,7 @@ from fairpagerank.api.result import Result
 from fairpagerank.api.suggestion import Suggestion
 from fairpagerank.methods import METHODS
 from fairpagerank.methods.frontier import frontier_of
+from fairpagerank.methods.list_search import refuse_unfillable
 from fairpagerank.methods.method import Method
 from fairpagerank.methods.options import DEFAULT_METHOD, Stopping, method_in
 from fairpagerank.metrics.boosts import boosted
@@ -44,7 +45,7 @@ from fairpagerank.model.solution import Stop
 from fairpagerank.read.boosts import read_log_boosts
 from fairpagerank.read.options import Reading
 from fairpagerank.read.paths import is_path
-from fairpagerank.report.change.goal_words import link_advice, verdict_text
+from fairpagerank.report.change.goal_words import link_advice, stop_text, verdict_text
 from fairpagerank.report.links.text import outcome_text, reach_text
 from fairpagerank.solver.links.search import find_links
 from fairpagerank.support.messages import InputError, TargetWarning, option
@@ -67,6 +68,7 @@ def audit(graph: GraphInput, groups: GroupsInput = None, **options: Unpack[Audit
     standing = _standing(graph, groups, given)
     if "boosts" in given:
         standing = _with_boosts(standing, given["boosts"])
+    refuse_unfillable(standing.problem)
     if given.get("check") and not standing.verdict.is_met:
         warnings.warn(verdict_text(standing, standing.verdict), TargetWarning, stacklevel=3)
     return Audit(standing)
@@ -206,4 +208,6 @@ def _warn_if_short(change: Change) -> None:
     verdict = verdict_text(change.standing, change.verdict)
     reached = f"The loss is {change.loss:.6g}; the proven bound is {change.loss_bound:.6g}."
     message = f"{stop.explanation} {verdict} {reached} {link_advice(change) or ''}"
+    if change.verdict.shares_are_met and change.verdict.place_misses:
+        message = f"{verdict} {stop_text(change)}"
     warnings.warn(message.rstrip(), TargetWarning, stacklevel=5)

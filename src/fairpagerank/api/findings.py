@@ -1,12 +1,19 @@
 """What an `Audit` and a `Result` have in common: the goal, and how they show themselves."""
 
 from collections.abc import Hashable
-from typing import Any
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
 
 from fairpagerank.metrics.change import Change
+from fairpagerank.metrics.lists import Recommendations
 from fairpagerank.metrics.standing import Standing
 from fairpagerank.model.graph import Floats
+from fairpagerank.report.change.shares import ShareTable
 from fairpagerank.report.change.text import Summary
+
+if TYPE_CHECKING:
+    import pandas as pd
+    from matplotlib.figure import Figure
 
 
 class Findings:
@@ -28,6 +35,22 @@ class Findings:
         return self._places(self._standing.scores)
 
     @property
+    def list_before(self) -> dict[Hashable, float] | None:
+        """With `list_size=N`: each group's part of all users' lists, in the graph as given."""
+        return self._list_parts(self._standing.lists)
+
+    @cached_property
+    def lists(self) -> "pd.DataFrame":
+        """With `list_size=N`: every user's list, with the columns node, rank, item and score.
+
+        A `Result` has them under the new weights. No sample is taken: all users are ranked.
+        """
+        import pandas as pd
+
+        rows, nodes = (self._shown or self._standing).lists.rows(), self._standing.index
+        return pd.DataFrame(rows | {key: nodes[rows[key]] for key in ("node", "item")})
+
+    @property
     def at_max_score(self) -> int | None:
         """With `max_score`: how many nodes are within 1% of it, or over it."""
         standing = self._standing
@@ -40,8 +63,18 @@ class Findings:
         """What the command prints."""
         return Summary.of(self._standing, self._shown).text()
 
+    def plot(self) -> "Figure":
+        """The report's main figure: each group's share, and any places and lists asked for."""
+        from fairpagerank.report.change.figures import share_figure  # slow to import
+
+        table = ShareTable(self._standing, self._shown, self._standing.all_groups, in_percent=True)
+        return share_figure(table, table.needs_ranges)
+
     def _repr_html_(self) -> str:
         return Summary.of(self._standing, self._shown).html()
+
+    def _list_parts(self, lists: Recommendations) -> dict[Hashable, float] | None:
+        return self._standing.by_group(lists.found.parts) if lists.problem.lists else None
 
     def _places(self, scores: Floats) -> dict[Hashable, Any] | None:
         standing = self._standing

@@ -12,7 +12,7 @@ from fairpagerank.api.options import LINK_LIMITS
 from fairpagerank.metrics.standing import Standing
 from fairpagerank.model.goal import pose
 from fairpagerank.model.links import LinkProblem
-from fairpagerank.model.options import AnyGoal
+from fairpagerank.model.options import ON_GROUPS, AnyGoal
 from fairpagerank.read.bipartite import is_source
 from fairpagerank.read.candidates import read_candidates
 from fairpagerank.read.load import load
@@ -53,8 +53,6 @@ GroupsInput: TypeAlias = Union[
     None,
 ]
 
-_ON_GROUPS = {"target", "at_least", "top_target", "list_target"}
-
 
 def standing_of(graph: GraphInput, groups: GroupsInput, given: dict[str, Any]) -> Standing:
     inputs = {"graph": graph, "groups": groups, **given}
@@ -62,7 +60,7 @@ def standing_of(graph: GraphInput, groups: GroupsInput, given: dict[str, Any]) -
         raise InputError("Only one input can come from standard input. Give the other a file.")
     reading, goal = cast(Reading, among(Reading, given)), among(AnyGoal, given)
     # A cap on every node says nothing of groups.
-    needs_groups = "max_score" not in goal or bool(_ON_GROUPS & goal.keys())
+    needs_groups = "max_score" not in goal or bool(ON_GROUPS & goal.keys())
     loaded, columns, damping, account, titles = load(graph, groups, reading, needs_groups)
     is_user = is_source(loaded.nodes) if reading.get("bipartite") and "list_size" in goal else None
     problem = pose(loaded, columns, is_user, **cast(AnyGoal, {"damping": damping} | goal))

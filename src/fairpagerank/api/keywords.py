@@ -19,7 +19,7 @@ groups: An array in node order, a mapping, a Series, a node attribute's name, or
     of attributes, a DataFrame or `{layer: groups}` gives several layers.
 """
 # The flags that are no keywords.
-_OUTPUT_FLAGS = ("out", "scores", "spread", "report", "plot")
+_OUTPUT_FLAGS = ("out", "scores", "spread", "lists", "report", "plot")
 
 
 class UnknownKeywordError(InputError, TypeError):

@@ -85,9 +85,14 @@ class Result(Findings):
         return {group: side for group, side in sides.items() if side}
 
     @property
-    def top_after(self) -> dict[Hashable, float] | None:
+    def top_after(self) -> dict[Hashable, Any] | None:
         """As `top_before`, under the new weights."""
         return self._places(self._change.scores)
+
+    @property
+    def list_after(self) -> dict[Hashable, float] | None:
+        """As `list_before`, under the new weights."""
+        return self._list_parts(self._change.lists)
 
     @cached_property
     def boosts(self) -> "pd.Series":
@@ -138,10 +143,12 @@ class Result(Findings):
         scores: str | Path | None = None,
         spread: str | Path | None = None,
         boosts: str | Path | None = None,
+        lists: str | Path | None = None,
         report: str | Path | None = None,
     ) -> None:
         """Write the files that the flags of these names write: all of them, or none."""
-        given = {"out": out, "scores": scores, "spread": spread, "boosts": boosts, "report": report}
+        given = {"out": out, "scores": scores, "spread": spread, "boosts": boosts}
+        given |= {"lists": lists, "report": report}
         save_outputs(self._change, {role: Path(path) for role, path in given.items() if path})
 
     def to_dict(self, ranges: bool = False) -> dict[str, Any]:

@@ -33,6 +33,7 @@ _Scores: Any = flag(Path | None, "FILE", "Write each node's PageRank, before and
 _Report: Any = flag(Path | None, "FILE", "Write an HTML page for whoever approves the change.")
 _Findings: Any = flag(Path | None, "FILE", "Also write an HTML page of the findings.")
 _Boosts: Any = flag(Path | None, "FILE", "For boost and group-boost: write each node's boost.")
+_Lists: Any = flag(Path | None, "FILE", "With --list-size: also write every user's list.")
 _Spread: Any = flag(Path | None, "FILE", "For the LFPRs: list added edges here, by group.")
 _Links: Any = flag(Path | None, "FILE", "Write the links, best first, as .csv, .tsv or .parquet.")
 _Plot: Any = flag(Path | None, "FILE", "Also draw it, as .png, .pdf or .svg.")
@@ -63,7 +64,9 @@ def _top(
 
 @app.command()
 @with_flags(AUDIT)
-def audit(*, report: _Findings = None, as_json: _Json = False, **options: Any) -> None:
+def audit(
+    *, lists: _Lists = None, report: _Findings = None, as_json: _Json = False, **options: Any
+) -> None:
     """Show each group's share, and what reweighting could reach.
 
     \b
@@ -74,11 +77,10 @@ def audit(*, report: _Findings = None, as_json: _Json = False, **options: Any) -
     """
     with speaking():
         given = keywords(options)
-        _checked(given, report=report)
+        _checked(given, lists=lists, report=report)
         found = fpr.audit(**given)
         shown = _json(found.to_dict()) if as_json else found.summary()
-        if report:
-            found.save(report)
+        found.save(report, lists=lists)
     print(shown)
     if given.get("check") and not found.met:
         raise typer.Exit(_NOT_MET)
@@ -91,6 +93,7 @@ def reweight(
     out: _Weights = None,
     scores: _Scores = None,
     boosts: _Boosts = None,
+    lists: _Lists = None,
     report: _Report = None,
     spread: _Spread = None,
     as_json: _Json = False,
@@ -105,6 +108,10 @@ def reweight(
           --bounds 0.5,0.1 --out weights.csv --report report.html
       fairpagerank reweight edges.csv --groups groups.csv --target 'small>=20%' \\
           --method boost --out weights.csv --boosts boosts.csv
+      fairpagerank reweight edges.csv --groups groups.csv --top 100 --top-target 'small>=30%' \\
+          --out weights.csv
+      fairpagerank reweight ratings.csv --bipartite --groups items.csv --list-size 20 \\
+          --list-target 'new>=10%' --lists lists.csv
       fairpagerank reweight edges.csv --metis 4 --max-change 0.1 --out weights.parquet
     """
     from fairpagerank.api.calls import reweight_for
@@ -112,7 +119,8 @@ def reweight(
 
     with speaking():
         given = keywords(options)
-        others = {"scores": scores, "boosts": boosts, "report": report, "spread": spread}
+        others = {"scores": scores, "boosts": boosts, "spread": spread}
+        others |= {"lists": lists, "report": report}
         if not _checked(given, is_graph=True, out=out, **others):
             notes.info("Nothing will be saved. To keep the result, add --out or --boosts.")
         if boosts:
@@ -193,11 +201,14 @@ def _json(content: dict[str, Any]) -> str:
 def _checked(
     given: dict[str, Any], is_graph: bool = False, **paths: Path | None
 ) -> dict[str, Path]:
+    from fairpagerank.metrics.lists import check_has_lists
     from fairpagerank.read.paths import input_files
     from fairpagerank.write.outputs import check_outputs
 
     outputs = {role: path for role, path in paths.items() if path}
     check_outputs(outputs, input_files(given).values(), is_graph)
+    if "lists" in outputs:
+        check_has_lists("list_size" in given)
     return outputs
 
 

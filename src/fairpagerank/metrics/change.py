@@ -11,6 +11,7 @@ from fairpagerank.methods import METHODS
 from fairpagerank.metrics.boosts import centred, check_has_boosts
 from fairpagerank.metrics.comparable import comparable_scores
 from fairpagerank.metrics.gains import Gains, gains_within
+from fairpagerank.metrics.lists import Recommendations
 from fairpagerank.metrics.side_effects import SideEffects
 from fairpagerank.metrics.standing import Standing
 from fairpagerank.metrics.top import rank_of
@@ -55,16 +56,24 @@ class Change:
         return self.standing.problem.shares(self.scores)[0]
 
     @cached_property
+    def lists(self) -> Recommendations:
+        return Recommendations(self.standing.problem, self.solution)
+
+    @cached_property
     def verdict(self) -> Verdict:
         """By the method's own loss."""
         shares, misses = self.posed.shares(self._own_scores), self.posed.place_misses(self.scores)
-        return Verdict(self.posed, shares, self.standing.tolerance, misses)
+        return Verdict(self.posed, shares, self.standing.tolerance, misses + self.lists.misses)
 
     @property
     def fell_short(self) -> bool:
         """Whether it sought the goal in vain. A fixed rule does not, nor does a lesser aim."""
         is_lesser = self.solution.stop in (Stop.CLOSED_FORM, Stop.MAX_LOSS, Stop.MAX_CHANGE)
         return not (self.verdict.is_met or is_lesser)
+
+    @property
+    def shares_fell_short(self) -> bool:
+        return self.fell_short and not self.verdict.shares_are_met
 
     @property
     def loss(self) -> float:
@@ -139,9 +148,13 @@ class Change:
             columns["binds"] = self.binds
         if standing.tops:
             columns["top_after"] = standing.places_by_top(self.scores)
+        if standing.problem.lists:
+            columns |= self.lists.by_group("after")
         if with_ranges:
             columns["share_min"], columns["share_max"] = standing.ranges.T
         summary = standing.summary(**columns)
+        if standing.problem.lists:
+            summary["lists"] = standing.lists.summary(self.lists)
         if standing.max_score is not None:
             summary["max_score"]["after"] = standing.against_max_score(self.shares)
         lifted = {str(standing.groups[at]): each._asdict() for at, each in self.lifted().items()}

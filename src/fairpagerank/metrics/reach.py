@@ -3,8 +3,10 @@
 from typing import NamedTuple
 
 from fairpagerank.kernels.threads import serial_blas
+from fairpagerank.methods import METHODS
 from fairpagerank.metrics.verdict import Verdict
 from fairpagerank.model.problem import TOLERANCE
+from fairpagerank.model.solution import Stop
 from fairpagerank.solver.boost.ascent import DualAscent
 from fairpagerank.solver.boost.goal import meet_goal
 from fairpagerank.solver.certificate.frank_wolfe import Certificate
@@ -28,6 +30,9 @@ def reach_of(given: Verdict) -> Reach:
     if not (is_met or (certificate.is_tight and certificate.bound > (tolerance or TOLERANCE))):
         try:
             is_met = _is_met_by_boosts(certificate, tolerance)
+            if is_met and problem.has_goal_on_places:
+                solution = METHODS["boost"].solve(problem, tolerance=tolerance)
+                is_met = solution.stop is Stop.TARGET_MET
         except TooLargeError as error:
             notes.warning("The search for weights that meet the goal ended early. %s", error)
     is_proven = certificate.bound > (tolerance or 0)

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from fairpagerank.metrics.lists import Recommendations
 from fairpagerank.metrics.reach import Reach, reach_of
 from fairpagerank.metrics.top import top_places
 from fairpagerank.metrics.verdict import Verdict
@@ -42,8 +43,13 @@ class Standing:
         return original_scores(self.problem)
 
     @cached_property
+    def lists(self) -> Recommendations:
+        """Users' lists in the graph as given. They are ranked only once they are asked for."""
+        return Recommendations(self.problem)
+
+    @cached_property
     def verdict(self) -> Verdict:
-        misses = self.problem.place_misses(self.scores)
+        misses = self.problem.place_misses(self.scores) + self.lists.misses
         return Verdict(self.problem, self.problem.shares(self.scores), self.tolerance, misses)
 
     @property
@@ -85,6 +91,13 @@ class Standing:
         return Feature.RANGES in self.problem.features
 
     @property
+    def is_only_on_places(self) -> bool:
+        """Whether the whole goal is on the top places or the lists, so that it has no loss."""
+        problem = self.problem
+        is_on_shares = (problem.floors > 0).any() or (problem.caps < 1).any()
+        return problem.has_goal_on_places and not is_on_shares
+
+    @property
     def max_score(self) -> float | None:
         return float(self.problem.caps[-1]) if Feature.MAX_SCORE in self.problem.features else None
 
@@ -92,6 +105,11 @@ class Standing:
         """The one member of a set that is not a group."""
         members = self.problem.members
         return self.problem.graph.nodes[members.indices[members.indptr[position]]]
+
+    def node_name(self, node: int) -> str:
+        """Its id, and beside it any title that the table of groups gives it."""
+        title = "" if self.titles is None else self.titles[int(node)]
+        return f"{self.problem.graph.nodes[int(node)]}{f' – {title}' * bool(title)}"
 
     def places(self, scores: Floats, top: int) -> Floats:
         """One a group: its places among the `top` highest nodes of its layer."""
@@ -128,11 +146,17 @@ class Standing:
         count = len(self.groups)
         return dict(zip(self.groups, _plain(values[:count]), strict=True))
 
-    def series(self, values: Floats, name: str = "score") -> "pd.Series":
+    @cached_property
+    def index(self) -> "pd.Index":
         import pandas as pd
 
         nodes = pd.Index(np.asarray(self.problem.graph.nodes), name="node", tupleize_cols=False)
-        return pd.Series(values.ravel(), nodes.infer_objects(), name=name)
+        return nodes.infer_objects()
+
+    def series(self, values: Floats, name: str = "score") -> "pd.Series":
+        import pandas as pd
+
+        return pd.Series(values.ravel(), self.index.copy(), name=name)
 
     def summary(self, **more: Sequence[Any] | np.ndarray) -> dict[str, Any]:
         """The graph's size, and a record for each group and for each node with a target."""
@@ -149,6 +173,10 @@ class Standing:
         if problem.places:
             floors, caps = zip(*map(self.place_limits, self.tops), strict=True)
             columns |= {"top_floor": self._by_top(floors), "top_cap": self._by_top(caps)}
+        if goal := problem.lists:
+            columns |= self.lists.by_group("before")
+            if goal.has_limit.any():
+                columns |= {"list_floor": goal.floors, "list_cap": goal.caps}
         records: list[dict[str, Any]] = [{} for _ in range(problem.named_count)]
         for key, values in (columns | more).items():
             # A column of places ends with the groups.
@@ -164,6 +192,8 @@ class Standing:
         if len(records) > count:
             singles = range(count, len(records))
             summary["node_targets"] = {str(self.node_of(at)): records[at] for at in singles}
+        if problem.lists:
+            summary["lists"] = self.lists.summary()
         if self.max_score is not None:
             before = self.against_max_score(self.shares)
             summary["max_score"] = {"cap": self.max_score, "before": before}

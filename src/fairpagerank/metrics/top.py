@@ -30,6 +30,12 @@ def places_held(scores: Floats, top: int) -> Floats:
     return is_above + is_tied * (top - is_above.sum()) / is_tied.sum()
 
 
+def ranks_of(some: Floats, scores: Floats) -> np.ndarray:
+    """As `rank_of`, for many scores at once."""
+    higher = np.sort(scores[scores > some.min(initial=np.inf)])
+    return 1 + len(higher) - np.searchsorted(higher, some * (1 + SCORE_TIE), side="right")
+
+
 def rank_of(score: float, scores: Floats) -> int:
     """Nodes that tie share the best of their ranks."""
     return 1 + int((scores > score * (1 + SCORE_TIE)).sum())

@@ -8,6 +8,8 @@ from fairpagerank.support.options import Form
 DAMPING = 0.85
 TOP_LEAD = 0.01
 LIST_SAMPLE = 2000
+# The options that set the groups a goal.
+ON_GROUPS = {"target", "at_least", "top_target", "list_target"}
 
 _SHARE = {"type": "number", "minimum": 0, "maximum": 1}
 _COUNT = {"type": "integer", "minimum": 1}

@@ -225,6 +225,11 @@ class Problem:
         nearest = self.nearest(shares)
         return np.divide(nearest - shares, nearest, out=np.zeros_like(shares), where=nearest > 0)
 
+    @property
+    def has_goal_on_places(self) -> bool:
+        """At the top of the ranking, or in users' lists."""
+        return bool(self.features & {Feature.PLACES, Feature.LISTS})
+
     def place_misses(self, scores: Floats) -> list[PlaceMiss]:
         """The limits on top places that fail at these (nodes, 1) scores, or that a tie decides."""
         return [miss for goal in self.places for miss in goal.misses(scores[:, 0])]

@@ -54,9 +54,15 @@ def styled() -> Iterator[None]:
         yield
 
 
+class _Figure(Figure):
+    def _repr_png_(self) -> bytes:
+        """A notebook shows a plain `Figure` only once pyplot has made one."""
+        return rendered(self, "png")
+
+
 def new_figure(height: float, width: float = WIDTH) -> Figure:
     """At the resolution of the saved files, since the measured width of text depends on it."""
-    return Figure((width, height), dpi=220, layout="constrained")
+    return _Figure((width, height), dpi=220, layout="constrained")
 
 
 def look(variant: Variant, bounds: Sequence[tuple[float, ...]] = ((),)) -> dict[str, Any]:

@@ -11,6 +11,7 @@ import pyarrow.compute as pc
 
 from fairpagerank.metrics.boosts import LARGEST_LOG, from_logs
 from fairpagerank.metrics.change import Change
+from fairpagerank.metrics.lists import Recommendations
 from fairpagerank.metrics.standing import Standing
 from fairpagerank.model.graph import Graph, Layer
 from fairpagerank.support.atomic import replacing
@@ -81,21 +82,39 @@ def save_outputs(change: Change, outputs: Mapping[str, Path]) -> None:
             write_table(_spread(change), temporary["spread"])
         if "boosts" in outputs:
             write_table(_boosts(change), temporary["boosts"])
+        if "lists" in outputs:
+            write_table(_lists(change.lists), temporary["lists"])
         if "report" in outputs:
             from fairpagerank.report.change.page import change_page  # slow to import
 
-            files = [(path.name, path) for path in change.standing.files.values()]
-            files += [(outputs[role].name, temporary[role]) for role in outputs if role != "report"]
-            temporary["report"].write_text(change_page(change, files), encoding="utf-8")
+            page = change_page(change, _files(change.standing, outputs, temporary))
+            temporary["report"].write_text(page, encoding="utf-8")
 
 
-def save_audit(standing: Standing, report: Path) -> None:
-    from fairpagerank.report.change.page import audit_page  # slow to import
+def save_audit(standing: Standing, outputs: Mapping[str, Path]) -> None:
+    check_outputs(outputs, standing.files.values())
+    with writing(outputs) as temporary:
+        if "lists" in outputs:
+            write_table(_lists(standing.lists), temporary["lists"])
+        if "report" in outputs:
+            from fairpagerank.report.change.page import audit_page  # slow to import
 
-    check_outputs({"report": report}, standing.files.values())
-    page = audit_page(standing, [(path.name, path) for path in standing.files.values()])
-    with writing({"report": report}) as temporary:
-        temporary["report"].write_text(page, encoding="utf-8")
+            page = audit_page(standing, _files(standing, outputs, temporary))
+            temporary["report"].write_text(page, encoding="utf-8")
+
+
+def _files(
+    standing: Standing, outputs: Mapping[str, Path], temporary: Mapping[str, Path]
+) -> list[tuple[str, Path]]:
+    """Those that a report lists: each one's name, and where its content is now."""
+    files = [(path.name, path) for path in standing.files.values()]
+    return files + [(outputs[role].name, temporary[role]) for role in outputs if role != "report"]
+
+
+def _lists(lists: Recommendations) -> dict[str, Any]:
+    rows: dict[str, Any] = lists.rows()
+    rows["node"], rows["item"] = names_at(lists.problem.graph.nodes, rows["node"], rows["item"])
+    return rows
 
 
 def _write_weights(change: Change, with_spread: bool, path: Path) -> None:

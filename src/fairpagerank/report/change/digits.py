@@ -1,11 +1,13 @@
 """Numbers with as many digits as a reader needs, however small they are."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 # PageRank is computed to 1e-9.
 _MOST_DECIMALS = 9
+# A sentence names this many, and counts the rest.
+NAMED = 3
 
 
 @dataclass(frozen=True)
@@ -57,3 +59,7 @@ def count_text(count: float) -> str:
 
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
+def listed(shown: Sequence[str], total: int, separator: str = ", ") -> str:
+    return separator.join([*shown, *[f"and {total - len(shown):,} more"] * (total > len(shown))])

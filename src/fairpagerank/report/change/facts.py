@@ -5,7 +5,7 @@ from typing import NamedTuple
 from fairpagerank.methods import METHODS
 from fairpagerank.metrics.change import Change
 from fairpagerank.metrics.standing import Standing
-from fairpagerank.report.change import goal_words
+from fairpagerank.report.change import goal_words, place_words
 from fairpagerank.report.change.digits import counted, factor_text, percent
 from fairpagerank.support.messages import option
 
@@ -35,7 +35,8 @@ def audit_digest(standing: Standing) -> Digest:
         lead.append(Fact("", goal_words.reach_text(standing)))
     if standing.max_score is not None:
         lead.append(Fact("Limits", goal_words.max_score_text(standing, standing.shares)))
-    return Digest(lead, [Fact("Loss", f"{standing.verdict.loss:.4g}")])
+    loss = Fact("Loss", f"{standing.verdict.loss:.4g}")
+    return Digest(lead + _lists(standing, None), [] if standing.is_only_on_places else [loss])
 
 
 def change_digest(change: Change) -> Digest:
@@ -48,6 +49,7 @@ def change_digest(change: Change) -> Digest:
         lead.append(Fact("", advice))
     if binding := goal_words.binding_text(change):
         lead.append(Fact("Limits", binding))
+    lead += _lists(standing, change)
     lead += _effects(change) if change.effects.is_a_change else [Fact("Edges", "None changed.")]
     if caution := caution_text(change):
         lead.append(Fact("Caution", caution))
@@ -69,6 +71,11 @@ def caution_text(change: Change) -> str | None:
     )
 
 
+def _lists(standing: Standing, change: Change | None) -> list[Fact]:
+    sentences = place_words.lists_sentences(standing, change) if standing.problem.lists else []
+    return [Fact("Lists" * (index == 0), text) for index, text in enumerate(sentences)]
+
+
 def _effects(change: Change) -> list[Fact]:
     changed, deleted = change.effects.edge_counts
     added = "" if change.solution.spread is None else " New edges are added."
@@ -83,7 +90,7 @@ def _effects(change: Change) -> list[Fact]:
         if node is not None:
             before, after = change.ranks(node)
             moved = "to 0" if factor is None else f"{sign}{factor_text(factor)}"
-            name = str(change.posed.graph.nodes[node])
+            name = change.standing.node_name(node)
             text = f"Largest {label} {moved}: node {name!r}, from rank {before:,} to {after:,}."
             facts.append(Fact("Scores" * (len(facts) == 2), text))
     for index, (at, gains) in enumerate(change.lifted(_LIFTED_NAMED).items()):
@@ -105,7 +112,7 @@ def _figures(change: Change) -> list[Fact]:
     loss = f"{change.loss_before:.4g} → {change.loss:.4g}"
     if not change.verdict.is_met and change.loss_bound:
         loss += f" (proven bound {change.loss_bound:.4g})"
-    facts = [Fact("Loss", loss)]
+    facts = [] if change.standing.is_only_on_places else [Fact("Loss", loss)]
     if change.is_adapted:
         facts.append(Fact("", "This is the adapted loss, whose bound may not be reachable."))
     size = f"Δ_P = {change.delta_p:.4g}"
@@ -113,5 +120,8 @@ def _figures(change: Change) -> list[Fact]:
         size += f"; divergence {change.effects.divergence:.4g}"
     if solution.divergence_bound is not None:
         size += f" (proven bound {solution.divergence_bound:.4g})"
-    stop = f"{METHODS[change.method].label}: {solution.stop.explanation}"
-    return [*facts, Fact("Change", size), Fact("Method", stop)]
+    stop = f"{METHODS[change.method].label}: {goal_words.stop_text(change)}"
+    facts.append(Fact("Change", size))
+    if proof := place_words.proof_text(change):
+        facts.append(Fact("", proof))
+    return [*facts, Fact("Method", stop)]

@@ -12,6 +12,7 @@ from fairpagerank.metrics.change import Change
 from fairpagerank.metrics.side_effects import NO_SCORE
 from fairpagerank.model.graph import Floats, Layer
 from fairpagerank.report import style
+from fairpagerank.report.change.place_words import notable_groups
 from fairpagerank.report.change.shares import ShareTable
 from fairpagerank.report.drawing import group_legend, node_colours
 from fairpagerank.support.messages import printable
@@ -21,6 +22,8 @@ _MOST_DOTS = 1500
 _CELLS = 110
 _DENSITY = LinearSegmentedColormap.from_list("density", ["#7fb8d8", "#0072B2", "#00121d"])
 _INCHES = 4.6
+# The main figure has room for the places at this many K.
+_MOST_TOPS = 3
 # Square brackets. The way back closes each outline without enclosing anything to fill.
 _FLOOR = [(0.4, 1.0), (0, 1), (0, -1), (0.4, -1), (0, -1), (0, 1)]
 _CAP = [(-x, y) for x, y in _FLOOR]
@@ -28,15 +31,48 @@ _CAP = [(-x, y) for x, y in _FLOOR]
 
 @style.styled()
 def share_figure(table: ShareTable, with_ranges: bool) -> Figure:
-    problem, sets, rows = table.standing.problem, table.sets, np.arange(len(table.sets))
-    figure = style.new_figure(0.9 + (0.28 if len(rows) < 10 else 0.19) * len(rows), _INCHES)
-    axes, (blue, orange) = figure.subplots(), style.GROUP_COLOURS[:2]
+    """Each group's share, and beside it any top places and lists that were asked for."""
+    standing, change, rows = table.standing, table.change, np.arange(len(table.sets))
+    problem, stages = standing.problem, [standing, *([change] if change else [])]
+    panels = {"share of PageRank": ([each.shares for each in stages], problem.floors, problem.caps)}
+    for top in standing.tops[-_MOST_TOPS:]:
+        places = [standing.places(each.scores, top) / top for each in stages]
+        floors, caps = standing.place_limits(top) / top
+        panels[f"part of the top {top:,}"] = places, floors, caps
+    if goal := problem.lists:
+        parts = [each.found.parts for each in table.lists]
+        panels[f"part of the lists of {goal.size:,}"] = parts, goal.floors, goal.caps
+    height = 0.9 + (0.28 if len(rows) < 10 else 0.19) * len(rows)
+    figure = style.new_figure(height, min(_INCHES + 0.8 * (len(panels) - 1), style.WIDTH))
+    [all_axes] = figure.subplots(1, len(panels), sharey=True, squeeze=False)
+    for axes, (label, (values, floors, caps)) in zip(all_axes, panels.items(), strict=True):
+        # Single nodes have a share, but no places.
+        has_row = np.array(table.sets) < len(floors)
+        sets = np.array(table.sets)[has_row]
+        _dots_and_limits(
+            axes, rows[has_row], [each[sets] for each in values], floors[sets], caps[sets]
+        )
+        right = np.concatenate([line.get_xdata() for line in axes.lines]).max(initial=0)
+        if with_ranges and axes is all_axes[0]:
+            lowest, highest = table.ranges.T
+            axes.hlines(rows, lowest, highest, "#dcdcdc", linewidth=7, label="reachable", zorder=0)
+            # A small group's range may be a hundred times its share, which would hide all the rest.
+            right = np.clip(highest.max(), right, 2.5 * right)
+        axes.set(xlabel=label, xlim=(0, 1.03 * right or 1), ylim=(len(rows) - 0.5, -0.5))
+        axes.xaxis.set_major_formatter(PercentFormatter(1))
+    all_axes[0].set_yticks(rows, [_short(name) for name in table.names])
+    style.one_legend(figure)
+    return figure
+
+
+def _dots_and_limits(
+    axes: Axes, rows: np.ndarray, stages: list[Floats], floors: Floats, caps: Floats
+) -> None:
     dots: dict[str, Any] = {"marker": "o", "linestyle": "", "markersize": 6, "clip_on": False}
-    before = "before" if table.change else "share"
-    axes.plot(table.standing.shares[sets], rows, color=blue, fillstyle="none", label=before, **dots)
-    if table.change:
-        axes.plot(table.change.shares[sets], rows, color=orange, label="after", **dots)
-    floors, caps = problem.floors[sets], problem.caps[sets]
+    (blue, orange), first = style.GROUP_COLOURS[:2], "before" if len(stages) > 1 else "as it stands"
+    axes.plot(stages[0], rows, color=blue, fillstyle="none", label=first, **dots)
+    if len(stages) > 1:
+        axes.plot(stages[1], rows, color=orange, label="after", **dots)
     for label, marker, limits, shown in [
         ("target", "|", floors, floors == caps),
         ("floor", _FLOOR, floors, (floors < caps) & (floors > 0)),
@@ -44,16 +80,25 @@ def share_figure(table: ShareTable, with_ranges: bool) -> Figure:
     ]:
         if shown.any():
             axes.plot(limits[shown], rows[shown], "k", ls="", marker=marker, ms=12, label=label)
-    axes.set_yticks(rows, [_short(name) for name in table.names])
-    axes.set(xlabel="share of PageRank", ylim=(len(rows) - 0.5, -0.5))
-    right = np.concatenate([line.get_xdata() for line in axes.lines]).max()
-    if with_ranges:
-        lowest, highest = table.ranges.T
-        axes.hlines(rows, lowest, highest, "#dcdcdc", linewidth=7, label="reachable", zorder=0)
-        # A small group's range may be a hundred times its share, which would hide all the rest.
-        right = np.clip(highest.max(), right, 2.5 * right)
-    axes.set_xlim(0, 1.03 * right or 1)
-    axes.xaxis.set_major_formatter(PercentFormatter(1))
+
+
+@style.styled()
+def spread_figure(table: ShareTable) -> Figure:
+    """For a few groups, their places in each user's list, from the fewest to the most."""
+    stages = table.lists
+    groups = notable_groups(stages)
+    figure = style.new_figure(2.1, _INCHES + 0.8 * (len(groups) - 1))
+    [all_axes] = figure.subplots(1, len(groups), sharey=True, squeeze=False)
+    labels = ["before", "after"] if table.change else ["as it stands"]
+    for axes, group in zip(all_axes, groups, strict=True):
+        for lists, label, colour in zip(stages, labels, style.GROUP_COLOURS, strict=False):
+            places, users = np.unique(lists.places(group), return_counts=True)
+            edges = np.append(0, users.cumsum() / users.sum())
+            axes.stairs(places, edges, baseline=None, color=colour, linewidth=1.5, label=label)
+        axes.set(title=_short(str(table.standing.groups[group])), xlabel="users", xlim=(0, 1))
+        axes.xaxis.set_major_formatter(PercentFormatter(1))
+    all_axes[0].set_ylabel("places in a list")
+    all_axes[0].yaxis.set_major_locator(MaxNLocator(5, integer=True, min_n_ticks=1))
     style.one_legend(figure)
     return figure
 

@@ -1,7 +1,5 @@
 """The goal in words, and how shares stand to it. Warnings, summaries and pages share these."""
 
-from collections.abc import Sequence
-
 import numpy as np
 
 from fairpagerank.metrics.change import Change
@@ -9,11 +7,10 @@ from fairpagerank.metrics.standing import Standing
 from fairpagerank.metrics.verdict import Miss, Verdict
 from fairpagerank.model.features import Feature
 from fairpagerank.model.graph import Layer
-from fairpagerank.model.places import PlaceMiss
-from fairpagerank.report.change.digits import count_text, counted, share_text
+from fairpagerank.model.solution import Stop
+from fairpagerank.report.change import place_words
+from fairpagerank.report.change.digits import NAMED, counted, listed, share_text
 
-# A sentence names this many, and counts the rest.
-_NAMED = 3
 _TRY_LINKS = "New links may reach it: `suggest` lists the best ones to add."
 
 
@@ -29,9 +26,10 @@ def goal_text(standing: Standing, in_percent: bool = False) -> str:
     clauses.append(_stated(standing, range(start, problem.named_count), in_percent))
     if standing.max_score is not None:
         clauses.append(f"no node gets over {share_text(standing.max_score, in_percent)}")
+    clauses += place_words.goal_clauses(standing, in_percent)
     text = "; ".join(filter(None, clauses)) or "any shares will do"
     among = " Shares are among the nodes that have a group." * (
-        Feature.FREE_NODES in problem.features
+        Feature.FREE_NODES in problem.features and not standing.is_only_on_places
     )
     return f"{text[0].upper()}{text[1:]}.{among}"
 
@@ -42,8 +40,7 @@ def verdict_text(standing: Standing, verdict: Verdict, in_percent: bool = False)
         if not verdict.shares_are_met:
             sentences.append(misses_text(standing, verdict, in_percent))
         if missed := verdict.place_misses:
-            named = [_place_miss(standing, each) for each in missed[:_NAMED]]
-            sentences.append(f"{listed(named, len(missed), '; ')}.")
+            sentences.append(place_words.misses_text(standing, missed, in_percent))
         return " ".join(sentences)
     if verdict.tolerance is None:
         return "The goal is met."
@@ -51,8 +48,21 @@ def verdict_text(standing: Standing, verdict: Verdict, in_percent: bool = False)
     return f"The goal is met within the tolerance of {verdict.tolerance:g}.{misses}"
 
 
+def stop_text(change: Change) -> str:
+    """Why the method stopped. The usual words speak of the loss, which places do not have."""
+    stop, verdict = change.solution.stop, change.verdict
+    if stop is Stop.TARGET_MET and change.standing.is_only_on_places:
+        return "The goal is met."
+    if stop is Stop.STATIONARY and verdict.shares_are_met and verdict.place_misses:
+        return (
+            "These are the closest weights that the search found. That is no proof that none meet "
+            "the goal."
+        )
+    return stop.explanation
+
+
 def misses_text(standing: Standing, verdict: Verdict, in_percent: bool = False) -> str:
-    misses = [_miss(standing, verdict, each, in_percent) for each in verdict.worst_misses(_NAMED)]
+    misses = [_miss(standing, verdict, each, in_percent) for each in verdict.worst_misses(NAMED)]
     return f"Furthest from it: {listed(misses, verdict.miss_count, '; ')}."
 
 
@@ -67,8 +77,7 @@ def reach_text(standing: Standing) -> str:
 
 def link_advice(change: Change) -> str | None:
     """What to try next, if the goal on shares is proven to be out of reach."""
-    is_short = change.fell_short and not change.verdict.shares_are_met
-    return _TRY_LINKS if is_short and change.loss_bound else None
+    return _TRY_LINKS if change.shares_fell_short and change.loss_bound else None
 
 
 def binding_text(change: Change, in_percent: bool = False) -> str | None:
@@ -78,7 +87,7 @@ def binding_text(change: Change, in_percent: bool = False) -> str | None:
     sentences = []
     if has_limit[: problem.named_count].any():
         binding = [(at, side) for at, side in enumerate(change.binds) if side]
-        named = [f"the {side} of {set_name(standing, at)}" for at, side in binding[:_NAMED]]
+        named = [f"the {side} of {set_name(standing, at)}" for at, side in binding[:NAMED]]
         label = "Binding" if change.verdict.is_met else "Binding or missed"
         sentences.append(
             f"{label}: {listed(named, len(binding))}."
@@ -104,10 +113,6 @@ def set_name(standing: Standing, position: int) -> str:
     return f"node {str(standing.node_of(position))!r}"
 
 
-def listed(shown: Sequence[str], total: int, separator: str = ", ") -> str:
-    return separator.join([*shown, *[f"and {total - len(shown):,} more"] * (total > len(shown))])
-
-
 def _rule(standing: Standing, layer: Layer, sets: range) -> str | None:
     """One clause for all the layer's groups, if one rule gives their limits."""
     problem = standing.problem
@@ -131,7 +136,7 @@ def _stated(standing: Standing, sets: range, in_percent: bool) -> str:
     # Many equal targets are what the user left unnamed, so the others come first.
     _, kind, repeats = np.unique(floors[stated], return_inverse=True, return_counts=True)
     clauses = []
-    for at in np.array(stated, int)[np.argsort(repeats[kind], stable=True)][:_NAMED]:
+    for at in np.array(stated, int)[np.argsort(repeats[kind], stable=True)][:NAMED]:
         floor, cap = (
             share_text(float(np.clip(each[at], 0, 1)), in_percent) for each in (floors, caps)
         )
@@ -141,14 +146,6 @@ def _stated(standing: Standing, sets: range, in_percent: bool) -> str:
         share = floor if floors[at] == caps[at] else " and ".join(sides)
         clauses.append(f"{set_name(standing, at)} gets {share}")
     return listed(clauses, len(stated))
-
-
-def _place_miss(standing: Standing, miss: PlaceMiss) -> str:
-    name, kind = set_name(standing, miss.group), "floor" if miss.held < miss.limit else "cap"
-    return (
-        f"{name} has {count_text(miss.held)} of the top {miss.top:,} places"
-        f"{' if a tie goes the wrong way,' * miss.is_tie} for a {kind} of {count_text(miss.limit)}"
-    )
 
 
 def _miss(standing: Standing, verdict: Verdict, miss: Miss, in_percent: bool) -> str:

@@ -15,10 +15,10 @@ from fairpagerank.metrics.standing import Standing
 from fairpagerank.model.features import Feature
 from fairpagerank.model.solution import Solution, Stop
 from fairpagerank.report import style
-from fairpagerank.report.change import goal_words, sheets
+from fairpagerank.report.change import goal_words, place_sheets, place_words, sheets
 from fairpagerank.report.change.digits import factor_text, percent
 from fairpagerank.report.change.facts import caution_text
-from fairpagerank.report.change.figures import score_figure, share_figure
+from fairpagerank.report.change.figures import score_figure, share_figure, spread_figure
 from fairpagerank.report.change.read_words import read_sentences
 from fairpagerank.report.change.shares import ShareTable
 from fairpagerank.report.drawing import MAX_DRAWN_NODES, Panel, drawing
@@ -51,7 +51,9 @@ def audit_page(standing: Standing, files: Files) -> str:
 
 def change_page(change: Change, files: Files) -> str:
     standing, graph, solution = change.standing, change.posed.graph, change.solution
-    figures = {"scores": score_figure(change), "frontier": _frontier(change)}
+    figures = {"scores": score_figure(change)}
+    if not change.posed.has_goal_on_places:  # the loss says nothing of those
+        figures["frontier"] = _frontier(change)
     if graph.node_count <= MAX_DRAWN_NODES:
         given = Panel("Before", Solution(graph.weights, Stop.CLOSED_FORM), standing.scores[:, 0])
         figures["drawing"] = drawing(graph, [given, Panel("After", solution, change.scores[:, 0])])
@@ -65,6 +67,8 @@ def change_page(change: Change, files: Files) -> str:
         verdict=goal_words.verdict_text(standing, change.verdict, in_percent=True),
         limits=goal_words.binding_text(change, in_percent=True),
         advice=goal_words.link_advice(change),
+        stop=goal_words.stop_text(change),
+        proof=place_words.proof_text(change),
         caution=caution_text(change),
         figures={name: style.rendered(figure, "svg") for name, figure in figures.items()},
         gains=sheets.gains_sheet(change),
@@ -81,12 +85,11 @@ def change_page(change: Change, files: Files) -> str:
 
 def _common(table: ShareTable, files: Files) -> dict[str, Any]:
     standing, whole = table.standing, replace(table, is_whole=True)
-    graph, change = standing.problem.graph, table.change
+    graph = standing.problem.graph
     is_quick = len(table.sets) * graph.edge_count <= _QUICK_RANGES
-    with_ranges = is_quick or change is None or change.fell_short
+    with_ranges = table.needs_ranges or (is_quick and not standing.is_only_on_places)
     grouped = int(graph.is_grouped.sum())
     usual = 100 if grouped >= 500 else 10 if grouped >= 30 else grouped // 3 or 1
-    top = max(standing.tops, default=usual)
     return {
         "graph": graph,
         "read": " ".join(read_sentences(standing.account)),
@@ -95,11 +98,32 @@ def _common(table: ShareTable, files: Files) -> dict[str, Any]:
         "shares": table.sheet(with_ranges),
         "chosen": table.chosen,
         "with_ranges": with_ranges,
-        "top": min(top, grouped),
-        "places": sheets.top_sheet(table, top),
+        "tops": [_top(table, min(top, grouped)) for top in standing.tops or [usual]],
+        "lists": _lists(table) if standing.problem.lists else None,
         "all_shares": whole.sheet(with_ranges=False) if table.is_cut else None,
-        "all_places": sheets.top_sheet(whole, top) if table.is_cut else None,
         "files": sheets.files_sheet(files),
+    }
+
+
+def _top(table: ShareTable, top: int) -> dict[str, Any]:
+    whole = replace(table, is_whole=True)
+    return {
+        "count": top,
+        "places": place_sheets.top_sheet(table, top),
+        "all_places": place_sheets.top_sheet(whole, top) if table.is_cut else None,
+        "moves": place_sheets.top_moves(table.change, top) if table.change else {},
+    }
+
+
+def _lists(table: ShareTable) -> dict[str, Any]:
+    standing, whole = table.standing, replace(table, is_whole=True)
+    return {
+        "size": standing.lists.goal.size,
+        "sentences": place_words.lists_sentences(standing, table.change),
+        "parts": place_sheets.lists_sheet(table),
+        "all_parts": place_sheets.lists_sheet(whole) if table.is_cut else None,
+        "spread_figure": style.rendered(spread_figure(table), "svg"),
+        "examples": place_sheets.example_lists(standing, table.change),
     }
 
 

@@ -11,32 +11,14 @@ from fairpagerank.metrics.change import Change
 from fairpagerank.metrics.order import rho_by_group
 from fairpagerank.metrics.side_effects import score_factors
 from fairpagerank.metrics.standing import Standing
-from fairpagerank.model.graph import Floats, Graph
+from fairpagerank.model.graph import Floats
 from fairpagerank.model.transitions import Chunk
 from fairpagerank.read.paths import is_path
-from fairpagerank.report.change.digits import count_text, factor_text, percent
-from fairpagerank.report.change.shares import ShareTable
+from fairpagerank.report.change.digits import factor_text, percent
 from fairpagerank.report.sheet import Cell, Sheet, number
 from fairpagerank.support.checksums import file_sha256
 
 _LISTED = 10
-
-
-def top_sheet(table: ShareTable, top: int) -> Sheet:
-    """Each group's places beside its share, since the one does not follow from the other."""
-    standing, change = table.standing, table.change
-    stages = [(standing.scores, standing.shares)]
-    stages += [(change.scores, change.shares)] if change else []
-    places = [standing.places(scores, top) for scores, _ in stages]
-    rows = [
-        [Cell(name)]
-        + [Cell(count_text(each[at])) for each in places]
-        + [Cell(table.digits(shares[at])) for _, shares in stages]
-        for at, name in zip(table.sets, table.names, strict=True)
-        if at < len(standing.groups)
-    ]
-    words = [" before", " after"] if change else [""]
-    return Sheet(["group", *(what + word for what in ("places", "share") for word in words)], rows)
 
 
 def gains_sheet(change: Change) -> Sheet:
@@ -65,7 +47,7 @@ def node_sheets(change: Change) -> dict[str, Sheet]:
         caption: Sheet(
             header,
             [
-                [*node_cells(change.posed.graph, at), Cell(_signed(factors[at]))]
+                [*node_cells(change.standing, at), Cell(_signed(factors[at]))]
                 + [number(rank, ",") for rank in change.ranks(at)]
                 + [number(scores[at], ".3g") for scores in change.compared]
                 for at in nodes
@@ -79,7 +61,9 @@ def node_sheets(change: Change) -> dict[str, Sheet]:
 def leaders_sheet(standing: Standing) -> Sheet:
     graph, scores = standing.problem.graph, standing.scores[:, 0]
     shares = scores * graph.is_grouped / (scores[graph.is_grouped].sum() or 1)
-    rows = [[*node_cells(graph, at), Cell(percent(shares[at]))] for at in _largest(shares, _LISTED)]
+    rows = [
+        [*node_cells(standing, at), Cell(percent(shares[at]))] for at in _largest(shares, _LISTED)
+    ]
     return Sheet(["node", "group", "share"], rows)
 
 
@@ -96,7 +80,7 @@ def edge_sheet(change: Change) -> Sheet:
 
     found = np.concatenate(new.map_chunks(most_changed))
     rows = [
-        [Cell(str(graph.nodes[int(node)])) for node in edge[:2]]
+        [Cell(change.standing.node_name(int(node))) for node in edge[:2]]
         + [number(weight, ".4f") for weight in edge[2:]]
         for edge in found[_largest(np.abs(found[:, 3] - found[:, 2]), _LISTED)]
     ]
@@ -111,7 +95,10 @@ def boost_sheets(change: Change) -> dict[str, Sheet]:
     return {
         caption: Sheet(
             ["node", "group", "boost"],
-            [[*node_cells(graph, at), Cell(_signed(float(from_logs(logs[at]))))] for at in nodes],
+            [
+                [*node_cells(change.standing, at), Cell(_signed(float(from_logs(logs[at]))))]
+                for at in nodes
+            ],
         )
         for caption, values in listed.items()
         if len(nodes := _largest(values, _LISTED // 2))
@@ -151,12 +138,12 @@ def _largest(values: Floats, most: int) -> list[int]:
     return [at for at in order if values[at] > 1e-9][:most]
 
 
-def node_cells(graph: Graph, node: int) -> list[Cell]:
+def node_cells(standing: Standing, node: int) -> list[Cell]:
     """A node, and its groups in the first layer."""
-    layer = graph.layers[0]
+    layer = standing.problem.graph.layers[0]
     groups = [layer.group_of[node], *layer.also[1, layer.also[0] == node]]
     names = [str(layer.groups[at]) for at in groups if at >= 0]
-    return [Cell(str(graph.nodes[node])), Cell(", ".join(names) or "–")]
+    return [Cell(standing.node_name(node)), Cell(", ".join(names) or "–")]
 
 
 def _signed(factor: float) -> str:

@@ -28,18 +28,24 @@ class Summary(NamedTuple):
         lead, close = change_digest(change) if change else audit_digest(standing)
         read = read_sentences(standing.account)
         lead = [*(Fact("Read" * (at == 0), text) for at, text in enumerate(read)), *lead]
-        # Ranges cost more than a solve, and matter to a change only if they may explain a miss.
-        with_ranges = change is None or change.fell_short
         rest = (
             f"These are the {len(table.sets)} of {table.total:,} {table.chosen}. "
             f"See the rest with {option('all_groups', True)}."
         )
         size = f"{counted(graph.node_count, 'node')}, {counted(graph.edge_count, 'edge')}"
-        return cls(size, lead, table.sheet(with_ranges, standing.tops), rest * table.is_cut, close)
+        return cls(
+            size,
+            lead,
+            table.sheet(table.needs_ranges, with_places=True),
+            rest * table.is_cut,
+            close,
+        )
 
     def text(self) -> str:
         shares = f"{self.shares.text()}\n{self.rest}".rstrip()
-        return "\n\n".join([self.size, fact_lines(self.lead), shares, fact_lines(self.close)])
+        return "\n\n".join(
+            [self.size, fact_lines(self.lead), shares, fact_lines(self.close)]
+        ).rstrip()
 
     def html(self) -> str:
         from fairpagerank.report.templates import render  # slow to import

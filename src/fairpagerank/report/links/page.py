@@ -81,7 +81,7 @@ def _loser_sheet(found: Additions) -> Sheet:
     before, after = found.standing.scores[:, 0], found.plan.scores[:, 0]
     rows = [
         [
-            *sheets.node_cells(found.posed.problem.graph, at),
+            *sheets.node_cells(found.standing, at),
             Cell(percent(1 - after[at] / before[at])),
         ]
         + [number(scores[at], ".4g") for scores in (before, after)]
