@@ -40,7 +40,7 @@ def test_each_export(monkeypatch, name):
     case, advice = CASES[name], ADVICE.get(name, "")
     if advice:
         done = run(case["audit"])
-        assert done.exit_code == (0 if name == "frog-all-inlinks" else 2)
+        assert done.exit_code == 2
         assert case["or_a_message_with"] in done.stderr
         assert all(word in done.stderr for word in advice.split())
     said = json.loads(run(f"{case['audit']} {advice} --json").stdout)
@@ -85,6 +85,15 @@ def test_a_crawl_is_audited_by_folder_in_one_command(here, repeats, weight):
         },
         "restarts": None,
     }
+
+
+def test_kinds_of_row_get_the_condition_to_add(here):
+    command = f"{here('c.csv', CRAWL)} --metis 2"
+    assert "add --where Type=Hyperlink --where Follow=true." in run(command).stderr
+    done = run(f"{command} --where 'Type!=' --json")
+    assert json.loads(done.stdout)["edges"] == 6
+    assert "Note: c.csv: rows of every 'Follow'" in done.stderr
+    assert "add --where Follow=true" in done.stderr
 
 
 def test_the_summary_and_the_report_say_what_was_read(here):

@@ -115,6 +115,16 @@ def edges_in(here, text, **options):
         ("source,target,from_name,to_name\n1,2,a,b\n2,3,b,c\n", {}, "ab:1 bc:1"),
         ("k1,a,b,x\nk2,b,c,x\nk3,a,c,x\n", {}, "ab:1 ac:1 bc:1"),
         ("url,link\na,b\nc,\n", {}, "ab:1"),
+        ("citedpaperid,citingpaperid\nb,a\nc,b\n", {}, "ab:1 bc:1"),
+        ("#Links from today\na b 2\nb c 5\n", {}, "ab:2 bc:5"),
+        ("# cited citing\nb a\nc b\n", {}, "ab:1 bc:1"),
+        ("1600000001,a,b\n1600000002,b,c\n1600000003,a,c\n", {}, "ab:1 ac:1 bc:1"),
+        (
+            "id,title,references\na,A,b; c\nb,B,a; c\n",
+            {"target_separator": ";"},
+            "ab:1 ac:1 ba:1 bc:1",
+        ),
+        ("to,from\na,b|c\n", {"target_separator": "|"}, "ba:1 ca:1"),
         ("a:b\nb:c\n", {"delimiter": ":"}, "ab:1 bc:1"),
         ("a::b::2\nb::c::5\n", {}, "ab:2 bc:5"),
         ("id,refs,weight\na,b; c,2\nc,,\n", {"target_separator": ";"}, "ab:2 ac:2"),
@@ -125,6 +135,22 @@ def edges_in(here, text, **options):
 )
 def test_what_is_read(here, text, options, edges):
     assert edges_in(here, text, **options) == edges
+
+
+def test_spaces_between_the_edges_do_not_split_the_groups(here):
+    files = here("e.txt", "a b\n"), here("g.csv", "a,New York\nb,Los Angeles\n")
+    assert read(*files, delimiter="space")[1] == {"a": "New York", "b": "Los Angeles"}
+
+
+def test_row_numbers_are_not_blamed_on_the_groups(here):
+    files = (
+        here("e.csv", "1,1,2,.5\n2,2,3,.5\n3,3,1,.5\n4,1,3,.5\n5,2,1,.5\n"),
+        dict(zip("123", "xxy", strict=True)),
+    )
+    with pytest.raises(
+        fpr.InputError, match="likely reading is --source-column 2 --target-column 3"
+    ):
+        read(*files)
 
 
 def test_a_frame_with_lists_and_a_page_without_links():

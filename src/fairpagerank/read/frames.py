@@ -112,7 +112,7 @@ def _number(
     codes, ids = [], []
     for end, at in enumerate((roles.source, roles.target)):
         cells = frame.iloc[slice(None) if rows.rows is None else rows.rows, at]
-        if len(cells) and (_holds_lists(cells) or (end and roles.separator)):
+        if len(cells) and (_holds_lists(cells) or (roles.separator and end != roles.lists_sources)):
             cells = rows.ends.columns[end].to_pandas().set_axis(cells.index)
         try:
             code, distinct = pd.factorize(cells)
@@ -128,8 +128,7 @@ def _number(
         codes.append(code)
         ids.append(np.asarray(distinct) if distinct.dtype.kind in "iuf" else id_array(distinct))
     if rows.lone is not None:
-        listed = frame.iloc[:, roles.source]
-        listed = frame.iloc[:, roles.target] if _holds_lists(listed) else listed
+        listed = frame.iloc[:, roles.target if roles.lists_sources else roles.source]
         distinct = listed.dropna().drop_duplicates()
         texts = _table(distinct.to_frame()).texts(0)
         lone = distinct[pc.is_in(texts, rows.lone.combine_chunks()).to_numpy()]

@@ -43,6 +43,8 @@ def option(name: str, value: object = None) -> str:
     """An option for a message: `ungrouped='drop'`, `--ungrouped drop` or `ungrouped: drop`."""
     if _front_end.get() == "command":
         flag = name.replace("_", "-")
+        if isinstance(value, list):
+            return " ".join(option(name, each) for each in value)
         if value is None or isinstance(value, bool):
             return f"--no-{flag}" if value is False else f"--{flag}"
         return f"--{flag} {shlex.quote(str(value))}"

@@ -26,8 +26,6 @@ def check_one_id_a_cell(ends: Ends, source: Column, target: Column) -> None:
         table = ends.table
         found = f"{table.name}: {table.title(column.at)!r} seems to hold several nodes in a cell."
         advice = f"Add {option('target_separator', mark)}."
-        if column is source:
-            advice = "Only targets can be split, so give each source a row of its own."
         if named or not ends.target:
             raise InputError(f"{found} {first_rows_of(table)} {advice}")
         notes.warning("%s %s", found, advice)
@@ -106,26 +104,49 @@ def check_direction(ends: Ends, source: Column, target: Column, stated: int | No
     notes.warning("%s.", found)
 
 
-def note_kinds_of_row(table: Table, columns: Sequence[Column]) -> None:
-    """Rows that may not be links at all: images in a crawl, nofollow links, or distrust."""
+def note_negative_rows(table: Table, columns: Sequence[Column]) -> None:
+    """Where ratings are not the weights, distrust counts as trust."""
     for column in columns:
-        title, label = table.title(column.at), table.label(column.at)
         is_amount = words.ends_in(column.title, words.AMOUNTS) and column.is_numeric
         if is_amount and any(each.startswith("-") for each in column.values):
             notes.warning(
                 "%s: rows whose %r is negative count as edges too. Leave them out with %s.",
-                *(table.name, title, option("where", f"{label}>0")),
+                *(table.name, column.title, option("where", f"{table.label(column.at)}>0")),
             )
-        # `Path Type` and `source_type` are not the kind of the link.
-        telling = set(words.words_in(column.title)) - {"link", "edge", "is", "no"}
-        if telling and telling <= words.LINK_KINDS and 1 < len(column.distinct) <= _MOST_KINDS:
-            counts = pc.value_counts(column.cells).to_pylist()
-            kinds = [each["values"] for each in sorted(counts, key=lambda each: -each["counts"])]
-            notes.warning(
-                "%s: rows of every %r count as edges: %s. To keep one kind, add %s.",
-                *(table.name, title, first_few(kinds)),
-                option("where", f"{label}={_link_among(kinds, column.title)}"),
-            )
+
+
+def check_kinds_of_row(table: Table, columns: Sequence[Column], is_filtered: bool) -> None:
+    """Rows that may not be links at all, such as images, or links that pass on no rank.
+
+    A table with both is a crawler's list of all that it saw, which nobody means to rank whole.
+    """
+    mixed = {column: kinds for column in columns if len(kinds := _kinds_in(column)) > 1}
+    keeping = {e: f"{table.label(e.at)}={_link_among(mixed[e], e.title)}" for e in mixed}
+    flags = [each for each in mixed if plain_name(each.title) in _FLAGS]
+    types = [each for each in mixed if words.ends_in(each.title, frozenset({"type", "kind"}))]
+    if flags and types and not is_filtered:
+        conditions = [keeping[types[0]], keeping[flags[0]]]
+        raise InputError(
+            f"{table.name} has rows of several kinds: {types[0].title!r} is "
+            f"{first_few(mixed[types[0]])}, and {flags[0].title!r} is "
+            f"{first_few(mixed[flags[0]])}. To keep the links that are followed, add "
+            f"{option('where', conditions)}. To keep every row, add "
+            f"{option('where', f'{types[0].title}!=')}."
+        )
+    for column, kinds in mixed.items():
+        notes.warning(
+            "%s: rows of every %r count as edges: %s. To keep one kind, add %s.",
+            *(table.name, column.title, first_few(kinds), option("where", keeping[column])),
+        )
+
+
+def _kinds_in(column: Column) -> list[str]:
+    """The commonest first, if it gives each link's kind. `Path Type` and `source_type` do not."""
+    telling = set(words.words_in(column.title)) - {"link", "edge", "is", "no"}
+    if not (telling and telling <= words.LINK_KINDS and len(column.distinct) <= _MOST_KINDS):
+        return []
+    counts = pc.value_counts(column.cells).to_pylist()
+    return [each["values"] for each in sorted(counts, key=lambda each: -each["counts"])]
 
 
 def _link_among(kinds: list[str], title: str) -> str:

@@ -24,6 +24,7 @@ class EdgeRoles:
     direction: int | None
     conditions: list[Condition]
     separator: str | None  # between several targets
+    lists_sources: bool  # whether it is the sources that share a cell, as in `cited_by`
     decimal: str | None
     titles: tuple[str, str]  # of the two sides, should the graph be bipartite
     account: dict[str, Any]  # see `Edges`
@@ -62,8 +63,9 @@ def edge_roles(table: Table, reading: Reading, grouped: GroupIds | None = None) 
     doubts.check_direction(ends, source, target, direction)
     unfiltered = [each for each in spare if all(each.at != other.at for other in conditions)]
     if reading.get("unweighted") and weight is not None:
-        doubts.note_kinds_of_row(head, [Column.of(head, weight)])
-    doubts.note_kinds_of_row(head, unfiltered)
+        doubts.note_negative_rows(head, [Column.of(head, weight)])
+    doubts.note_negative_rows(head, unfiltered)
+    doubts.check_kinds_of_row(head, unfiltered, bool(conditions))
     if unfiltered:
         hint = f" Name one that holds weights with {option('weight_column')}."
         ignored = first_few(table.title(each.at) for each in unfiltered)
@@ -77,6 +79,7 @@ def edge_roles(table: Table, reading: Reading, grouped: GroupIds | None = None) 
         direction,
         conditions,
         separator_in(reading, "target_separator"),
+        source.is_list and not target.is_list,
         reading.get("decimal"),
         (sides[0], sides[1]) if table.header else ("source", "target"),
         {
@@ -98,8 +101,7 @@ def _ends(
     places = {at for at in head.titled() if at not in taken} | {source, target}
     separator = separator_in(reading, "target_separator")
     columns = {
-        at: Column.of(head, at, separator if target in (None, at) else None)
-        for at in sorted(at for at in places if at is not None)
+        at: Column.of(head, at, separator) for at in sorted(at for at in places if at is not None)
     }
     if len(columns) < 2 or source == target is not None:
         raise InputError(f"{head.name} needs two columns of nodes: the source and the target.")

@@ -36,6 +36,7 @@ class Ends:
 
     def chosen(self) -> Pair:
         if self.source and self.target:
+            self._check_given(self.source, self.target)
             return self.source, self.target
         pair = self._usual if len(self.columns) == 2 else self._best_pair()
         if self.source or self.target:
@@ -122,7 +123,13 @@ class Ends:
         }
         most = max(support.values())
         tied = [pair for pair in support if support[pair] == most]
-        tied.sort(key=lambda pair: (set(pair) != set(usual), sum(each.is_unique for each in pair)))
+        tied.sort(
+            key=lambda pair: (
+                set(pair) != set(usual),
+                -_coverage(pair),
+                sum(each.is_unique for each in pair),
+            )
+        )
         best, rival = tied[0], tied[1] if len(tied) > 1 else None
         if set(best) == set(usual):
             return self._confirmed(most, rival)
@@ -153,6 +160,17 @@ class Ends:
         """Whether the groups' ids have this column's title."""
         return bool(column.title) and plain_name(column.title) == plain_name(self.by_groups.title)
 
+    def _check_given(self, *given: Column) -> None:
+        if len(self.columns) == 2 or self.grouped is None or self.reading.get("bipartite"):
+            return
+        others = [each for each in self._node_columns if each not in given and not each.is_numeric]
+        if others and self.by_groups.ids and (unnamed := [e for e in given if not e.named]):
+            notes.warning(
+                "%s: the groups name no id in %r, but those in %r. Check %s and %s.",
+                *(self.table.name, self.table.title(unnamed[0].at), self.table.title(others[0].at)),
+                *(option("source_column"), option("target_column")),
+            )
+
     def _confirmed(self, support: Support, rival: Pair | None) -> Pair:
         """The usual pair, when nothing is better."""
         usual = self._usual
@@ -162,6 +180,10 @@ class Ends:
         if is_lone and any(e not in first and e not in self._node_columns for e in usual):
             raise self._error("which columns hold the edges' ends?", first, usual)
         if rival and not support.titles:
+            # The usual pair would fail for want of groups, which would not be the cause.
+            is_strict = not (self.reading.get("ungrouped") or self.reading.get("bipartite"))
+            if is_strict and self.by_groups.ids and _coverage(usual) < _coverage(rival) == 1:
+                raise self._error("which columns hold the edges' ends?", _as_titled(*rival), usual)
             are_nodes = all(each in self._node_columns for each in rival)
             if are_nodes or any(each.is_unique and len(each.cells) > 9 for each in usual):
                 self._warn(usual, rival)
@@ -246,6 +268,10 @@ class Ends:
             f"is {self._options(likely)}. If the edges do run from "
             f"{self.table.title(usual[0].at)!r} to {self.table.title(usual[1].at)!r}, name those."
         )
+
+
+def _coverage(pair: Pair) -> float:
+    return min(each.coverage for each in pair)
 
 
 def _as_titled(first: Column, second: Column) -> Pair:

@@ -38,9 +38,11 @@ class Column:
     def of(cls, table: Table, at: int, separator: str | None = None) -> "Column":
         title = table.title(at) if table.header else ""
         try:
-            if table.is_nested(at) or separator:
+            if table.is_nested(at) or (
+                separator and pc.any(pc.match_substring(table.texts(at), separator)).as_py()
+            ):
                 cells = split_cells(table, at, separator)[0].texts(0)
-                return cls(at, title, cells.combine_chunks(), len(cells) > len(table))
+                return cls(at, title, cells.combine_chunks(), is_list=True)
             return cls(at, title, table.texts(at).combine_chunks())
         except InputError:  # such as a column of records
             return cls(at, title, pa.array([], pa.string()))
@@ -69,6 +71,12 @@ class Column:
     def is_sorted(self) -> bool:
         """Whether equal cells stand together, as the sources of most tables do."""
         return len(pc.run_end_encode(self.cells).values) == len(self.distinct)
+
+    @property
+    def is_counter(self) -> bool:
+        """Whether it numbers the rows, from 0 or from 1."""
+        cells = self.cells[:100].to_pylist()
+        return any(cells == [str(start + at) for at in range(len(cells))] for start in (0, 1))
 
     @property
     def is_unique(self) -> bool:

@@ -105,13 +105,13 @@ def _best_ids(table: Table, usual: Column, others: list[Column]) -> Column:
         if not rivals:
             return usual
         rival = rivals[0]
-        is_listing = rival.at == 1 and usual.cells.to_pylist() == _counted(len(usual.cells))
+        is_listing = rival.at == 1 and usual.is_counter
         if is_row_number and len(rivals) == 1 and (_is_titled_as_ids(rival) or is_listing):
             return rival
         if rival.cells.equals(usual.cells):
             return usual
         is_better = len(rival.named) > len(usual.named) or (
-            _is_titled_as_ids(rival) and not _is_titled_as_ids(usual)
+            _is_titled_as_ids(rival) and (usual.is_counter or not _is_titled_as_ids(usual))
         )
         if not (is_row_number or is_better):
             notes.warning(
@@ -125,10 +125,6 @@ def _best_ids(table: Table, usual: Column, others: list[Column]) -> Column:
         f"reading is {option('id_column', table.label(rivals[0].at))}, and another is "
         f"{option('id_column', table.label((*rivals, usual)[1].at))}."
     )
-
-
-def _counted(count: int) -> list[str]:
-    return list(map(str, range(count)))
 
 
 def _may_hold_ids(column: Column) -> bool:

@@ -16,11 +16,11 @@ def _words(text: str) -> frozenset[str]:
 
 _SOURCES = _words(
     "source src from start origin sender citing citer referrer referer referring linking follower "
-    "payer caller dependent subject inlink backlink"
+    "payer caller dependent subject inlink backlink prev previous"
 )
 _TARGETS = _words(
     "target tgt trg dst dest destination to end receiver recipient cited reference referenced "
-    "link linked href outlink followee followed payee callee dependency object"
+    "link linked href outlink followee followed payee callee dependency object curr next"
 )
 PEOPLE = _words(
     "user customer reviewer author person member actor student listener reader visitor buyer"
@@ -48,14 +48,21 @@ _FIRST_AND_SECOND = {("1", "2"), ("a", "b"), ("u", "v"), ("i", "j")}
 @lru_cache(1024)
 def words_in(title: str) -> tuple[str, ...]:
     """`fromNodeID`, `from_node_id` and `From Nodes ID` all give from, node, id."""
-    words = []
-    for word in map(str.lower, _WORD.findall(untyped(title))):
-        singular = re.sub("ies$", "y", word).removesuffix("s")
-        if word.endswith("id") and word[:-2] in _KNOWN:
-            words += [word[:-2], "id"]
-        else:
-            words.append(singular if singular in _KNOWN and word not in _KNOWN else word)
-    return tuple(words)
+    found = map(str.lower, _WORD.findall(untyped(title)))
+    return tuple(word for run in found for word in _apart(run))
+
+
+def _apart(run: str) -> list[str]:
+    """The words in a run of letters such as `citedpaperid`, in the singular."""
+    singular = re.sub("ies$", "y", run).removesuffix("s")
+    if run in _KNOWN or singular in _KNOWN:
+        return [run if run in _KNOWN else singular]
+    if found := re.fullmatch("(citing|cited|source|target|src|dst)(.{2,})", run):
+        return [found[1], *_apart(found[2])]
+    for cut in range(2, min(len(run) - 1, 12)):
+        if run[:cut] in _KNOWN and len(run) < 30 and _KNOWN.issuperset(rest := _apart(run[cut:])):
+            return [run[:cut], *rest]
+    return [run]
 
 
 def mentions(title: str, words: frozenset[str]) -> bool:
@@ -66,9 +73,13 @@ def ends_in(title: str, words: frozenset[str]) -> bool:
     return not words.isdisjoint(words_in(title)[-1:])
 
 
+def is_title(cell: str) -> bool:
+    """Whether it is made of words that columns are usually called by."""
+    return bool(words_in(cell)) and _KNOWN.issuperset(words_in(cell))
+
+
 def are_titles(cells: Sequence[str]) -> bool:
-    """Whether two of these cells are made of words that columns are usually called by."""
-    return sum(bool(words) and _KNOWN.issuperset(words) for words in map(words_in, cells)) > 1
+    return sum(map(is_title, cells)) > 1
 
 
 def usual_end(title: str) -> End | None:
@@ -94,10 +105,15 @@ def leads_to(one: str, other: str) -> bool:
     if (end_of(one), end_of(other)) == ("source", "target"):
         return True
     return any(
-        (first[:-cut], first[-cut:], second[-2:]) == (second[:-2], *endings)
+        first.endswith(ending) and first.removesuffix(ending) + opposite == second
         for first, second in zip(words_in(one), words_in(other), strict=False)
-        for endings in (("er", "ee"), ("or", "ee"), ("er", "ed"), ("ing", "ed"))
-        if (cut := len(endings[0])) < len(first)
+        for ending, opposite in (
+            ("er", "ee"),
+            ("or", "ee"),
+            ("er", "ed"),
+            ("ing", "ed"),
+            ("er", "ing"),
+        )
     )
 
 

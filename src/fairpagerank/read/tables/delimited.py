@@ -11,6 +11,7 @@ import pyarrow.compute as pc
 
 from fairpagerank.read.decoding import count_lines
 from fairpagerank.read.options import Reading, separator_in
+from fairpagerank.read.roles.words import are_titles
 from fairpagerank.read.source import Source
 from fairpagerank.read.tables import batches
 from fairpagerank.read.tables.cells import Block
@@ -61,12 +62,16 @@ def leading_comments(source: Source) -> list[str]:
 def _commented_header(
     source: Source, reading: Reading, delimiter: str, width: int
 ) -> list[str] | None:
-    """The cells of the last comment on top, if there is one a column. The first keeps its #."""
+    """The cells of the last comment on top, if there is one a column.
+
+    The first starts with `#`, and with `# ` if the comment is spaced as prose is.
+    """
     comments = leading_comments(source)
     if not comments or reading.get("comments") is False:
         return None
     text = comments[-1].lstrip("#% \t")
-    mark = comments[-1].removesuffix(text)
+    is_spaced = comments[-1].lstrip("#%").startswith(" ") or delimiter == " "
+    mark = "# " if is_spaced and "\t" not in text else "#"
     for cells in (text.split(delimiter), re.split(r"\s*[,;\t]\s*|\s+", text)):
         if len(cells) == width:
             first, *others = (cell.strip(' "') for cell in cells)
@@ -257,8 +262,16 @@ def _delimiter(name: str, data: bytes, given: str | None, lists_nodes: bool) -> 
         for each in (given, *_DELIMITERS, _COLONS)
         if each
     }
-    if given and all(splits[given]):
+    # In `a,New York` the space is part of a cell, whatever the edges have between theirs.
+    is_inside = given == " " and all(re.match(r"[^ ]*[\t;,]", line) for line in lines)
+    if given and all(splits[given]) and not is_inside:
         return given
+    if is_inside:
+        given, splits = None, {each: splits[each] for each in (*_DELIMITERS, _COLONS)}
+    # Cells may hold lists with another mark, which their header does not.
+    for delimiter in "\t;,|":
+        if lines and all(splits[delimiter]) and are_titles(lines[0].split(delimiter)):
+            return delimiter
     # Names such as Foo::Bar hold colons too, but do not start with a number.
     if lines and all(splits[_COLONS]) and re.match(r"\d+::[^\t]*$", lines[-1]):
         return _COLONS

@@ -4,7 +4,6 @@ An option settles it, and then a usual name such as `source`. Failing both, a ro
 is data. Titles and counts above the first row are already gone; see preamble.py.
 """
 
-import re
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -15,7 +14,7 @@ from fairpagerank.read.ids import id_array
 from fairpagerank.read.options import Reading, edge_column_options, layer_names
 from fairpagerank.read.roles.evidence import Column, GroupIds
 from fairpagerank.read.roles.nodes import AreNodes
-from fairpagerank.read.roles.words import are_titles, leads_to
+from fairpagerank.read.roles.words import are_titles, is_title
 from fairpagerank.read.tables.table import Table, position_in
 from fairpagerank.read.tables.titles import ID_NAMES, is_known_header, plain_name
 from fairpagerank.read.tables.where import parsed_conditions
@@ -31,10 +30,13 @@ def settle_edge_header(table: Table, reading: Reading, grouped: GroupIds | None)
     if commented := _with_commented_header(table, names):
         return commented
     settled = _settle_first_edge(table, reading, grouped, names)
-    if settled is table and table.commented and re.match(r"[#%]\w", table.commented[0]):
-        # Prose has a space after its #.
+    if settled is table and table.commented and not _may_be_prose(table.commented):
         return _with_commented_header(table, table.commented) or table
     return settled
+
+
+def _may_be_prose(cells: Sequence[str]) -> bool:
+    return cells[0].lstrip("#%").startswith(" ") and not all(map(is_title, cells))
 
 
 def _with_commented_header(table: Table, names: Sequence[str]) -> Table | None:
@@ -47,8 +49,7 @@ def _with_commented_header(table: Table, names: Sequence[str]) -> Table | None:
     def is_header(cells: list[str]) -> bool:
         return is_known_header(cells) or not wanted.isdisjoint(map(plain_name, cells))
 
-    is_above = is_header(header) or leads_to(*header[:2]) or leads_to(*header[1::-1])
-    return replace(table, header=header) if is_above and not is_header(first) else None
+    return replace(table, header=header) if is_header(header) and not is_header(first) else None
 
 
 def _settle_first_edge(

@@ -77,6 +77,7 @@ def check_rows(source: Source, rows: Sequence[Sequence[str]], reading: Reading) 
     below = {len(row) for row in rows[1:]}  # the first row may be a title or a size line
     # A few weighted edges can look like this by chance.
     is_telling = below != {3} or are_words or 4 < len(rows) / 2 < len(set(further))
+    is_telling &= len(widths) > 1 or not heads.isdisjoint(further)
     is_counted = len(below) == 1 < len(widths) and str(len(rows) - 1) in rows[0]
     if len(below) > 2 or (set(further) <= heads | seconds and is_telling and not is_counted):
         form, remedy = _ADJACENCY_LIST

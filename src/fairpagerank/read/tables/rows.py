@@ -30,8 +30,7 @@ class EdgeRows:
 
 def edge_rows(batch: Table, roles: EdgeRoles) -> EdgeRows:
     table, rows, left_out = filtered(batch, roles.conditions)
-    # A column of lists may hold the sources, as `cited_by` does.
-    is_reversed = table.is_nested(roles.source) and not table.is_nested(roles.target)
+    is_reversed = roles.lists_sources
     one, many = (roles.target, roles.source) if is_reversed else (roles.source, roles.target)
     others, links = _links(table, many, roles)
     lone = None
