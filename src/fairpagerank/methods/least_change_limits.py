@@ -21,7 +21,7 @@ from fairpagerank.solver.least_change.continuation import Continuation, Request
 from fairpagerank.solver.stopping import MAX_ITERATIONS, OPTIMAL, Outcome, proven_stop
 
 # A margin is at most this part of its limit, and at most the tolerance.
-_WIDEST_MARGIN = RELATIVE_TOLERANCE / 2
+_WIDEST_MARGIN = RELATIVE_TOLERANCE / 10
 # Out of reach, the tolerance is shared out: this part for boost's distance above the bound, the
 # same part for relaxing the violated limits further, and as much for the exact targets.
 _PART_OF_TOLERANCE = 1 / 3
