@@ -24,6 +24,8 @@ _MAX_ROUNDS = 30
 _NOTHING = np.empty(0)
 # Far from the solution, a round's linear solve need only cut the Bellman error to this part.
 _ROUND_REDUCTION = 0.02
+# A warm start for the scores follows changes of the log boosts up to this size.
+_FIRST_ORDER = 3.0
 # The error of the values behind the Hessian, for rewards of at most 1. It is small because the
 # flattest directions of the dual are differences of values that nearly cancel.
 _HESSIAN_ERROR = 1e-4
@@ -54,6 +56,9 @@ class BoostedWalk:
         self.problem, self.walk = problem, Walk(problem)
         self.transitions = graph.transitions
         self._explicit = _NOTHING
+        # The last rough solve's values were about this multiple of its right-hand side. Successive
+        # ones are alike, so that is the next one's warm start.
+        self._values_per_error = 1.0
         self.log_boosts = np.zeros(graph.node_count)  # βh, shifted so that the largest is 0
         # The Bellman residual without the rewards: E[h(next node)] − the row's KL − h.
         self._unrewarded = np.zeros(graph.node_count)
@@ -199,14 +204,24 @@ class BoostedWalk:
         error = self._bellman_error(rewards)
         # Free these first: they are about to be outdated, and memory peaks during the solve.
         self._unrewarded = self._scores = _NOTHING
-        self.boost(self.log_boosts + self._correction(error, allowed, everywhere))
+        correction = self._correction(error, allowed, everywhere)
+        del error
+        self.boost(self.log_boosts + correction)
+        if self._is_unclipped(self.log_boosts):
+            # To first order, a node's score changes by the same factor as its boost.
+            correction -= correction.mean()
+            np.clip(correction, -_FIRST_ORDER, _FIRST_ORDER, out=correction)
+            self.walk.expect(np.exp(correction, out=correction))
 
     def _correction(self, error: Floats, allowed: float, everywhere: bool) -> Floats:
         """Policy evaluation: what to add to βh to leave the current weights `allowed` error."""
-        damping, values = self.problem.damping, np.zeros((len(error), 1))
+        damping = self.problem.damping
+        values = (0.0 if everywhere else self._values_per_error) * error[:, None]
         self.walk.refine_values(
             self.transitions, error[:, None], values, allowed / (1 - damping), everywhere=everywhere
         )
+        if not everywhere and (size := error @ error):
+            self._values_per_error = float(values[:, 0] @ error / size)
         values *= damping
         return values[:, 0]
 
