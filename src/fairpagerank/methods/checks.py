@@ -42,7 +42,7 @@ def _check_weights(problem: Problem, solution: Solution) -> None:
         raise InvalidResultError(f"it has {count:,} weights for {graph.edge_count:,} edges")
     if new.indices is not graph.indices:
         raise InvalidResultError("its weights are not on the graph's own edges")
-    box = (graph.transitions.factors, problem.delta, problem.epsilon)
+    box = (graph.transitions.factors, *map(np.ascontiguousarray, (problem.delta, problem.epsilon)))
     sums, cuts = np.empty(graph.node_count), split_rows(graph.indptr)
     outside, row = max(over_blocks(measure_rows, cuts, *new.edges, *box, new.factors, sums))
     # A method that adds edges gives sinks some too.

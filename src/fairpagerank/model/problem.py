@@ -263,5 +263,5 @@ def _per_node(values: ArrayLike, count: int, what: str) -> Floats:
         raise InputError(f"{what} must be one number, or one for each of the {count:,} nodes.")
     if not (np.isfinite(numbers).all() and numbers.min() >= 0):
         raise InputError(f"{what} must be finite and not negative.")
-    # Zeros that are never written take no memory.
-    return np.broadcast_to(numbers, count).copy() if numbers.any() else np.zeros(count)
+    # One number for all nodes then takes no memory. Kernels need `np.ascontiguousarray` of it.
+    return np.broadcast_to(numbers.copy(), count)

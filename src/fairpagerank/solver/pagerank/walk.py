@@ -52,7 +52,8 @@ class Walk:
         movable = (
             (np.diff(graph.indptr) > 1) & ~graph.is_sink & (problem.delta + problem.epsilon > 0)
         )
-        return (*self.edges, graph.weights, problem.delta, problem.epsilon, movable)
+        box = map(np.ascontiguousarray, (problem.delta, problem.epsilon))
+        return (*self.edges, graph.weights, *box, movable)
 
     def scores(self, weights: Weights, error: float = CONVERGED, max_sweeps: int = 0) -> Floats:
         """PageRank, for each of the problem's restart vectors.
