@@ -1,10 +1,12 @@
 """How a search ends. Boost and least change share these outcomes, and the stops that they mean."""
 
+import math
 from enum import Enum, auto
 
 from fairpagerank.model.graph import Floats
 from fairpagerank.model.problem import TOLERANCE, Problem
 from fairpagerank.model.solution import Stop
+from fairpagerank.support.messages import show_progress
 
 MAX_ITERATIONS = 500
 # PageRank is computed to 1e-9, so two distances closer than this cannot be told apart.
@@ -46,3 +48,9 @@ def proven_stop(
     if bound > 0 and problem.loss(shares) ** 0.5 <= bound + (tolerance or TOLERANCE):
         return Stop.BOUND_MET
     return UNFINISHED.get(outcome, Stop.STATIONARY)
+
+
+def show_step(step: int, distance: float, aim: float, tolerance: float) -> None:
+    """The bar counts the digits to which the distance has reached its aim."""
+    left, wanted = max(abs(distance - aim), tolerance), min(tolerance, 0.1)
+    show_progress(f"Step {step}: loss {distance**2:.6g}", math.log(left) / math.log(wanted))

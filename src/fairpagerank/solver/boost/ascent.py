@@ -16,8 +16,7 @@ from fairpagerank.solver.boost.dual import (
 )
 from fairpagerank.solver.certificate.frank_wolfe import Certificate
 from fairpagerank.solver.pagerank.walk import CONVERGED
-from fairpagerank.solver.stopping import Outcome
-from fairpagerank.support.messages import progress
+from fairpagerank.solver.stopping import Outcome, show_step
 
 # The duality gap at which the ascent stops, as a part of the divergence.
 GAP = 2e-3
@@ -131,7 +130,8 @@ class DualAscent:
         gain = self.walk.optimise(self._rewards(search.limits_at(self.multipliers)), accuracy)
         point = self.point(accuracy.scores, -gain if self._is_careful else None)
         loss = self.problem.loss(point.shares)
-        progress.info("Step %d: loss %.6g", self.iterations, loss)
+        aim = max(search.radius, self.certificate.bound)
+        show_step(self.iterations, loss**0.5, aim, self.tolerance)
         # This frees the older boosts, so it comes before the proof, where memory peaks.
         if loss < self._nearest[0] and not self.has_stalled(point):
             self._nearest = loss, self.multipliers, self.walk.log_boosts

@@ -17,8 +17,7 @@ from fairpagerank.solver.least_change.stepper import Stepper
 from fairpagerank.solver.least_change.subproblem import Trial
 from fairpagerank.solver.pagerank.scores import original_scores
 from fairpagerank.solver.pagerank.walk import CONVERGED, Walk
-from fairpagerank.solver.stopping import FINEST, Outcome
-from fairpagerank.support.messages import progress
+from fairpagerank.solver.stopping import FINEST, Outcome, show_step
 
 # The error of the first scores, which only serve to initialise the multipliers.
 _FIRST_ERROR = 1e-4
@@ -192,7 +191,7 @@ class Continuation:
         self.iterations += 1
         trial, was_limited = stepper.propose(self.point, radius, margin, control)
         self.point, is_accepted = stepper.accept_or_reject(self.point, trial, margin, control)
-        progress.info("Step %d: loss %.6g", self.iterations, self.point.distance**2)
+        show_step(self.iterations, self.point.distance, radius, self.tolerance)
         if not is_accepted:
             return self._tighten_or_give_up(request, radius) if control.is_failing else None
         self.history.append((self.point.shares, self.point.change))
