@@ -54,11 +54,15 @@ class Certificate:
 
     A problem with several restart vectors or pools is not convex. Each is then bounded alone, as
     if it could choose its own weights, so the bound is valid but may not be reachable.
+
+    `weights_within` needs one that `keeps_weights`, at a vector over the nodes for each point.
     """
 
-    def __init__(self, problem: Problem, tolerance: float = 1e-3) -> None:
+    def __init__(
+        self, problem: Problem, tolerance: float = 1e-3, keeps_weights: bool = False
+    ) -> None:
         self.problem, self.tolerance, self.bound = problem, tolerance, 0.0
-        self._has_started = False
+        self._has_started, self._keeps_weights = False, keeps_weights
 
     @property
     def is_tight(self) -> bool:
@@ -127,8 +131,9 @@ class Certificate:
     def _new_searches(self) -> "Iterator[_FrankWolfe]":
         problem = self.problem
         is_large = problem.graph.edge_count > _FINELY_BOUNDED_EDGES
+        is_rough = is_large and problem.restarts.shape[1] > 1
         for part in _convex_parts(problem):
-            yield _FrankWolfe(part, self.tolerance, is_large and problem.restarts.shape[1] > 1)
+            yield _FrankWolfe(part, self.tolerance, is_rough, self._keeps_weights)
 
 
 @serial_blas()
@@ -146,7 +151,7 @@ def _convex_parts(problem: Problem) -> Iterator[Problem]:
         for pool in np.unique(problem.pool_of[has_goal]).tolist() or [0]:
             yield replace(
                 problem,
-                restarts=restart[:, None].copy(),
+                restarts=np.ascontiguousarray(restart[:, None]),
                 floors=np.where(problem.pool_of == pool, problem.floors, -np.inf),
                 caps=np.where(problem.pool_of == pool, problem.caps, np.inf),
             )
@@ -155,10 +160,12 @@ def _convex_parts(problem: Problem) -> Iterator[Problem]:
 class _FrankWolfe:
     """For one convex part, whose best distance lies between `lower` and `upper`."""
 
-    def __init__(self, problem: Problem, tolerance: float, is_rough: bool) -> None:
+    def __init__(
+        self, problem: Problem, tolerance: float, is_rough: bool, keeps_weights: bool
+    ) -> None:
         self.problem, self.tolerance, self.lower = problem, tolerance, 0.0
         self._least_gap = min(tolerance, TOLERANCE) if is_rough else 0.0
-        self._oracle = LinearOracle(problem)
+        self._oracle, self._keeps_weights = LinearOracle(problem), keeps_weights
         # The active set: each point's shares, its coefficient in the convex combination, and a
         # function that makes its weights again, since keeping them would cost a float an edge.
         self._shares, self._coefficients = np.empty((0, len(problem.caps))), np.empty(0)
@@ -214,7 +221,7 @@ class _FrankWolfe:
         multipliers = problem.scale * direction * has_limit / norm
         weights, most = self._oracle.maximise(multipliers, gap)
         self.lower = max(self.lower, float(multipliers[has_limit] @ limits[has_limit] - most))
-        self.add_point(weights, self._oracle.values[:, 0].copy(), gap)
+        self.add_point(weights, self._oracle.values[:, 0], gap)
 
     def add_point(self, weights: Weights, values: Floats | None, gap: float) -> None:
         """Add the shares of `weights` to the active set, and find the nearest combination again.
@@ -223,16 +230,18 @@ class _FrankWolfe:
         """
         scores = self._oracle.walk.scores(weights, self._scores_error(gap))
         shares = np.vstack([self._shares, self.problem.shares(scores)])
-        start = np.append(self._coefficients, 0 if self._weight_makers else 1)
+        start = np.append(self._coefficients, 0 if len(self._coefficients) else 1)
         coefficients = nearest_combination(self.problem, shares, start)
+        is_used = coefficients > 0
+        self._shares, self._coefficients = shares[is_used], coefficients[is_used]
+        if not self._keeps_weights:
+            return
         if values is not None:
-            maker: Callable[[], Floats] = partial(self._oracle.greedy_weights, values)
+            maker: Callable[[], Floats] = partial(self._oracle.greedy_weights, values.copy())
         else:
             kept = weights.copy() if isinstance(weights, np.ndarray) else weights
             maker = partial(getattr, self.problem.graph.with_weights(kept), "weights")
-        is_used = coefficients > 0
         self._weight_makers = list(compress([*self._weight_makers, maker], is_used))
-        self._shares, self._coefficients = shares[is_used], coefficients[is_used]
 
     def weights_within(self, distance: float, start: Floats) -> Floats | None:
         """Combine edge flows, in which the shares are linear. They are not in the weights."""

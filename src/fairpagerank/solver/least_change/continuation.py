@@ -65,7 +65,10 @@ class Continuation:
 
     def __init__(self, problem: Problem, tolerance: float, max_iterations: int) -> None:
         self.problem, self.tolerance, self.max_iterations = problem, tolerance, max_iterations
-        self._walk, self.certificate = Walk(problem), Certificate(problem, tolerance)
+        self._walk, self.certificate = (
+            Walk(problem),
+            Certificate(problem, tolerance, keeps_weights=True),
+        )
         self._stepper, self._control = Stepper(self._walk, tolerance), StepControl()
         weights = problem.graph.weights.copy()
         self.point = evaluate(self._walk, problem, weights, 0.0, min(tolerance, _FIRST_ERROR))
@@ -90,7 +93,7 @@ class Continuation:
         """
         self._stepper.rescale(problem)
         self.problem = problem
-        self.certificate = certificate or Certificate(problem, self.tolerance)
+        self.certificate = certificate or Certificate(problem, self.tolerance, keeps_weights=True)
         self.original_distance = float(np.linalg.norm(problem.residual(self.original_shares)))
         self._evaluate(self.point.weights, self.point.change)
 
