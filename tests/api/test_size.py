@@ -53,13 +53,18 @@ def test_an_audit_needs_none(graph, never_explicit, share, is_reachable):
     assert (found.ranges[0][0] < share) is is_reachable
 
 
-def test_boost_takes_under_a_byte_for_each_further_edge(monkeypatch):
+def test_boost_takes_under_a_byte_for_each_further_edge(monkeypatch, tmp_path):
+    monkeypatch.setattr("fairpagerank.write.batches.BATCH_ROWS", 2**10)
     monkeypatch.setattr(transitions, "CHUNK_EDGES", 2**10)
 
     def peak(edges):
         matrix, groups = homophilous(2500, edges)
+        matrix.resize(2501, 2501)  # a node without edges takes one more pass
+        groups = np.append(groups, 0)
         tracemalloc.start()
-        fpr.reweight(matrix, groups, target={0: 0.3}, method="boost").to_dict(ranges=True)
+        result = fpr.reweight(matrix, groups, target={0: 0.3}, method="boost")
+        result.to_dict(ranges=True)
+        result.save(tmp_path / "out.csv")
         taken = tracemalloc.get_traced_memory()[1]
         tracemalloc.stop()
         return np.array([matrix.nnz, taken])
@@ -100,6 +105,13 @@ def test_boost_still_runs_and_saves_where_its_matrix_does_not_fit(graph, small_m
     result.save(tmp_path / "out.csv")
     with pytest.raises(fpr.InputError, match="`save` writes the weights"):
         _ = result.matrix
+
+
+def test_a_report_does_without_a_frontier_that_does_not_fit(graph, small_machine, tmp_path, caplog):
+    result = fpr.reweight(*graph, target={0: 0.3}, method="group-boost")
+    result.save(report=tmp_path / "report.html")
+    assert "leaves out the frontier. Least change" in caplog.text
+    assert "What each loss costs" not in (tmp_path / "report.html").read_text()
 
 
 def test_an_audit_that_has_no_room_to_search_leaves_the_reach_open(

@@ -25,6 +25,8 @@ from fairpagerank.report.drawing import MAX_DRAWN_NODES, Panel, drawing
 from fairpagerank.report.frontiers import user_frontier
 from fairpagerank.report.sheet import number
 from fairpagerank.report.templates import render
+from fairpagerank.support.capacity import TooLargeError
+from fairpagerank.support.messages import notes
 
 Files = Sequence[tuple[str, Path]]  # each one's name, and where its content is now
 
@@ -53,7 +55,10 @@ def change_page(change: Change, files: Files) -> str:
     standing, graph, solution = change.standing, change.posed.graph, change.solution
     figures = {"scores": score_figure(change)}
     if not change.posed.has_goal_on_places:  # the loss says nothing of those
-        figures["frontier"] = _frontier(change)
+        try:
+            figures["frontier"] = _frontier(change)
+        except TooLargeError as error:
+            notes.warning("The report leaves out the frontier. %s", error)
     if graph.node_count <= MAX_DRAWN_NODES:
         given = Panel("Before", Solution(graph.weights, Stop.CLOSED_FORM), standing.scores[:, 0])
         figures["drawing"] = drawing(graph, [given, Panel("After", solution, change.scores[:, 0])])

@@ -17,6 +17,7 @@ from fairpagerank.model.transitions import Floats, Transitions
 from fairpagerank.solver.certificate.rounding import rounding_allowance
 from fairpagerank.solver.memory import EXPLICIT_BOOSTS, require_room
 from fairpagerank.solver.pagerank.walk import CONVERGED, Walk
+from fairpagerank.support.capacity import require_memory
 from fairpagerank.support.messages import option
 
 # Policy iteration needs a handful of rounds. After this many, only rounding noise is left.
@@ -115,6 +116,8 @@ class BoostedWalk:
         only edges that are not at a bound.
         """
         problem, scores = self.problem, self._scores[:, 0]
+        what = f"A Newton step for {rewards.shape[1]} limits that are hard to meet"
+        require_memory(3 * rewards.nbytes, what, "Take fewer limits, or easier ones.")
         values, centred = np.zeros_like(rewards), rewards - scores @ rewards
         self.walk.refine_values(self.transitions, centred, values, _HESSIAN_ERROR, everywhere=True)
         steps = self.unclipped()
