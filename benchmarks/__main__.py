@@ -1,4 +1,4 @@
-"""python -m benchmarks [NAME …]. Without names: all but the opt-in `huge` and `paper-algorithm`."""
+"""python -m benchmarks [NAME …]. Without names: all but the opt-in ones, which are long."""
 
 import argparse
 import os
@@ -7,7 +7,15 @@ from concurrent.futures import ProcessPoolExecutor
 from multiprocessing import get_context
 from pathlib import Path
 
-from benchmarks import commands, files, paper_algorithm, scaling, side_effects, slashdot
+from benchmarks import (
+    commands,
+    files,
+    large_files,
+    paper_algorithm,
+    scaling,
+    side_effects,
+    slashdot,
+)
 
 DEFAULT = {
     "slashdot": slashdot.run,
@@ -20,7 +28,14 @@ DEFAULT = {
     "commands": commands.run,
     "side-effects": side_effects.run,
 }
-OPT_IN = {"huge": scaling.to_100_million, "paper-algorithm": paper_algorithm.run}
+OPT_IN = {
+    "huge": scaling.to_100_million,
+    "paper-algorithm": paper_algorithm.run,
+    "large-files": large_files.from_parquet_and_csv,
+    "large-weighted": large_files.weighted,
+    "billion": large_files.billion,
+    "scratch": large_files.with_scratch,
+}
 
 
 def main() -> None:
