@@ -12,7 +12,7 @@ from fairpagerank.kernels.lanes import prefetch
 
 SPARE_BYTES = 8
 # Nearly every probe of a large table misses the cache, so its slot is fetched this many keys ahead.
-_LOOKAHEAD = 16
+_LOOKAHEAD = 32
 
 
 @inlined
@@ -52,6 +52,16 @@ def number_keys(keys: ndarray, slots: ndarray, count: int, most: int, numbers: n
             slots[slot, 0], slots[slot, 1] = keys[at], count
         numbers[at] = slots[slot, 1] - 1
     return len(keys), count
+
+
+@kernel
+def find_firsts(numbers: ndarray, count: int, firsts: ndarray) -> None:
+    """Where each of the numbers from `count` on first comes. They come in order."""
+    found = 0
+    for at in range(len(numbers)):
+        if numbers[at] == count + found:
+            firsts[found] = at
+            found += 1
 
 
 @kernel

@@ -27,7 +27,9 @@ class TextIds:
             values = values.cast(pa.int64() if is_whole else pa.large_string())
         except pa.ArrowInvalid:  # unsigned, and past the largest int64
             values = values.cast(pa.large_string())
-        return cls(values.combine_chunks() if isinstance(values, pa.ChunkedArray) else values)
+        if isinstance(values, pa.ChunkedArray):
+            values = values.chunk(0) if values.num_chunks == 1 else values.combine_chunks()
+        return cls(values)
 
     @property
     def are_numbers(self) -> bool:

@@ -55,8 +55,9 @@ class Numbering:
                 break
             self._grow()
         if len(self) > count:
-            highest = np.maximum.accumulate(np.maximum(numbers, count - 1))
-            self._store(ids.take(np.flatnonzero(np.diff(highest, prepend=count - 1))))
+            firsts = np.empty(len(self) - count, np.int64)
+            hashing.find_firsts(numbers, count, firsts)
+            self._store(ids.take(firsts))
         if texts and self._without_collisions(texts, numbers).min(initial=0) < 0:
             self._seed += 1
             self._rebuild_as_text(count)
@@ -74,9 +75,10 @@ class Numbering:
     def _keys(self, ids: TextIds) -> tuple[np.ndarray, tuple[np.ndarray, ...]]:
         """The keys, and for text also its offsets and letters."""
         if self._are_numbers:
-            return np.array(ids.values), ()
+            return ids.values.to_numpy(), ()
         keys, texts = np.empty(len(ids), np.int64), _buffers(ids)
         hashing.keys_of_texts(*texts, self._seed, keys)
+        keys.flags.writeable = False  # as Arrow's are, so that one compiled kernel serves both
         return keys, texts
 
     def _without_collisions(self, texts: tuple[np.ndarray, ...], numbers: np.ndarray) -> np.ndarray:
