@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import NDArray
 
+from fairpagerank.model.ids import Ids
 from fairpagerank.model.transitions import Chunk, Floats, Transitions, Weights
 from fairpagerank.support.limits import MAX_NODES, check_limit
 from fairpagerank.support.messages import InputError
@@ -60,7 +61,7 @@ class Graph:
 
     transitions: Transitions  # the original probabilities P
     strength: Floats  # each row's sum in the input; weights × strength is the input again
-    nodes: np.ndarray  # ids: text from files, any hashable from Python objects
+    nodes: Ids  # text from files, any hashable from Python objects
     layers: tuple[Layer, ...]
     is_undirected: bool = False  # whether each edge of the input ran both ways, as new ones must
 
@@ -71,7 +72,7 @@ class Graph:
         indices: np.ndarray,
         entries: Floats | None = None,
         layers: Sequence[Layer] = (),
-        nodes: np.ndarray | None = None,
+        nodes: Ids | None = None,
     ) -> "Graph":
         """From rows that are sorted and free of repeats. Without `entries` each edge weighs 1.
 
@@ -96,7 +97,7 @@ class Graph:
         cls,
         adjacency: "sp.sparray | sp.spmatrix",
         layers: Sequence[Layer] = (),
-        nodes: np.ndarray | None = None,
+        nodes: Ids | None = None,
     ) -> "Graph":
         """Normalise a square matrix's rows. Repeats add up; stored zeros stay as edges."""
         import scipy.sparse as sp  # slow to import, and the many metrics jobs never need it
