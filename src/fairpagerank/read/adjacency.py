@@ -15,7 +15,7 @@ from fairpagerank.kernels.buckets import count_bins, deal
 from fairpagerank.model.graph import Floats
 from fairpagerank.read.options import File
 from fairpagerank.read.parallel import in_order
-from fairpagerank.read.storage import STEP, allocate, release, require_room, steps
+from fairpagerank.read.storage import allocate, release, require_room, steps
 from fairpagerank.support.messages import show_progress
 
 BUCKET_EDGES = 2**20
@@ -64,7 +64,7 @@ class Adjacency:
         require_room(size, scratch, "Dropping nodes")
         rows = _Rows(int(keep.sum()), len(self.indices), self.weights is not None, scratch)
         number = np.cumsum(keep, dtype=np.int32) - 1
-        starts = np.searchsorted(self.indptr, np.arange(0, len(self.indices), STEP))
+        starts = np.searchsorted(self.indptr, [step.start for step in steps(len(self.indices))])
         for first, end in pairwise([*starts, len(keep)]):
             offsets = self.indptr[first : end + 1]
             edges = slice(offsets[0], offsets[-1])

@@ -114,7 +114,7 @@ def _read(graph: object, reading: Reading, groups: object) -> Edges | Network:
     if not is_path(graph):
         return edges_of_object(graph, reading)
     progress.info("Reading %s", graph)
-    source = open_source(graph, reading.get("encoding"))
+    source = open_source(graph, reading.get("encoding"), reading.get("scratch"))
     edges = read_edges(source, reading, grouped)
     if isinstance(groups, Table) and groups.name == edges.name and not reading.get("group_column"):
         raise InputError(

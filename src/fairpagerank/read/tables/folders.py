@@ -126,9 +126,14 @@ def _repeats_header(
     if other := next((at for at, row in enumerate(starts) if row != first), None):
         # Files that are not numbered may be different tables, such as the edges and their groups.
         are_numbered = all(re.search(r"\d", "/".join(_steps(folder, s.name))) for s in sources)
-        if has_header or not are_numbered or any(map(is_known_header, starts)):
+        is_reordered = sorted(starts[other]) == sorted(first) and not first[0].isdecimal()
+        if has_header or is_reordered or not are_numbered or any(map(is_known_header, starts)):
             names = (Path(sources[at].name).name for at in (0, other))
-            raise _not_parts(folder, f"{' and '.join(names)} start with different rows")
+            raise _not_parts(
+                folder,
+                f"{' and '.join(names)} start with different rows",
+                f" If the parts have no header, add {option(keyword, False)}.",
+            )
         return False
     if has_header or is_known_header(first):
         return True
@@ -142,8 +147,8 @@ def _repeats_header(
     return True
 
 
-def _not_parts(folder: Path, reason: str) -> InputError:
+def _not_parts(folder: Path, reason: str, hint: str = "") -> InputError:
     return InputError(
         f"{folder} is a folder, and its files are not parts of one table: {reason}. Name one "
-        "file, or join the parts into one."
+        f"file, or join the parts into one.{hint}"
     )

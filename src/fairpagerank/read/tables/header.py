@@ -15,6 +15,7 @@ from fairpagerank.read.options import Reading, edge_column_options, layer_names
 from fairpagerank.read.roles.evidence import Column, GroupIds
 from fairpagerank.read.roles.nodes import AreNodes
 from fairpagerank.read.roles.words import are_titles, is_title
+from fairpagerank.read.tables.batches import map_batches, mapped
 from fairpagerank.read.tables.table import Table, position_in
 from fairpagerank.read.tables.titles import ID_NAMES, is_known_header, plain_name
 from fairpagerank.read.tables.where import parsed_conditions
@@ -84,18 +85,27 @@ def _settle_first_edge(
     if len(table) == 1:
         return table
     if first[0] == "" and first[1:] == list(map(str, range(len(first) - 1))):
-        return rest.without_first_column()  # a DataFrame's numbered rows and columns
+        return mapped(Table.without_first_column, rest)  # a DataFrame's numbered rows and columns
     if all(end.isdecimal() for end in ends):
         return _below_numbers(table, others, are_nodes)
     if are_titles(first) and not listed:
         return table.with_header()
-    if any(are_nodes) or any(cell in listed for cell in first):
+    if any(are_nodes) or any(cell in listed for cell in first) or _come_later(ends, rest, places):
         return table
     if grouped or pc.all(pc.utf8_is_decimal(others)).as_py():
         see = option("header", False)
         notes.warning("%s: took %s as a header (see %s).", table.name, first_few(first), see)
         return table.with_header()
     raise _unsettled(table)
+
+
+def _come_later(ends: list[str], table: Table, places: list[int]) -> bool:
+    """Whether one of these ids is in these columns of a long table, past its first batch too."""
+
+    def has_one(batch: Table) -> bool:
+        return any(pc.any(pc.is_in(batch.texts(at), pa.array(ends))).as_py() for at in places)
+
+    return table.rest is not None and any(map_batches(has_one, table))
 
 
 def _named_by_groups(table: Table, grouped: GroupIds | None) -> set[str]:
