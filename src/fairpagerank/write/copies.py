@@ -4,6 +4,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from fairpagerank.model.graph import Floats, Graph
+from fairpagerank.model.ids import Ids
 from fairpagerank.read.ids import distinct_ids, id_array, locate
 from fairpagerank.read.libraries import (
     LibraryGraph,
@@ -19,7 +20,7 @@ from fairpagerank.support.messages import InputError
 
 
 def with_weights(
-    graph: LibraryGraph, matrix: sp.csr_array, nodes: np.ndarray, attribute: str
+    graph: LibraryGraph, matrix: sp.csr_array, nodes: Ids, attribute: str
 ) -> LibraryGraph:
     """A directed copy, with the matrix's nodes, edges and weights."""
     position = positions_of(graph, nodes)
@@ -72,7 +73,7 @@ def with_boosts(
     return copy
 
 
-def positions_of(graph: LibraryGraph, nodes: np.ndarray) -> np.ndarray:
+def positions_of(graph: LibraryGraph, nodes: Ids) -> np.ndarray:
     """For each of the graph's nodes, its position among those that were reweighted, or −1."""
     if not (is_a(graph, "igraph", "Graph") or is_a(graph, "networkx", "Graph")):
         raise InputError(f"Give a networkx or igraph graph, not a {type(graph).__name__}.")
@@ -89,7 +90,7 @@ def positions_of(graph: LibraryGraph, nodes: np.ndarray) -> np.ndarray:
     return next((at for at in complete if (np.diff(at[at >= 0]) > 0).all()), complete[0])
 
 
-def _complete(namings: list[np.ndarray], nodes: np.ndarray) -> list[np.ndarray]:
+def _complete(namings: list[np.ndarray], nodes: Ids) -> list[np.ndarray]:
     found = (locate(names, nodes) for names in namings)
     return [at for at in found if (at >= 0).sum() == len(nodes)]
 
