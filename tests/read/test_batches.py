@@ -177,7 +177,7 @@ def test_a_frame_s_numbered_rows_and_columns_are_left_out_of_every_batch(tmp_pat
         (b"a,b,heavy", "weight 'heavy' is not a finite number"),
         (b"a,b,-1", "weight '-1' is negative"),
         (b"a,b", "weight is empty"),
-        (b",b,1", "source is empty"),
+        (b",b,-", "source is empty"),
         (b"a,b,1,2", "4 cells, where line 2 has 3"),
         (b'"a,b,1', "a quote is never closed"),
         (b'a,b,"1,250"', "the comma in '1,250' may mark decimals or thousands"),

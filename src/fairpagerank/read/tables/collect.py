@@ -11,6 +11,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from fairpagerank.kernels.threads import over_blocks
+from fairpagerank.model.graph import Floats
 from fairpagerank.model.ids import TextIds
 from fairpagerank.read.adjacency import edge_bytes
 from fairpagerank.read.ids import locate
@@ -42,11 +43,11 @@ def collect_edges(table: Table, roles: EdgeRoles, reading: Reading) -> tuple[Edg
 def _collect(
     table: Table, roles: EdgeRoles, reading: Reading, stops_at_commas: bool
 ) -> tuple[Edges, Counter[str]]:
-    def parsed(batch: Table) -> tuple[int, EdgeRows, list[TextIds]]:
+    def parsed(batch: Table) -> tuple[int, EdgeRows, list[TextIds], Floats | None]:
         if stops_at_commas and roles.weight is not None and _has_commas(batch, roles.weight):
             raise _CommaInWeightsError
         rows = edge_rows(batch, roles)
-        return len(batch), rows, [rows.ends.node_ids(at) for at in (0, 1)]
+        return len(batch), rows, [rows.ends.node_ids(at) for at in (0, 1)], rows.read_weights()
 
     # How many rows a condition keeps is known only afterwards.
     expected = 0 if roles.conditions else row_count_bound(table)
@@ -55,10 +56,10 @@ def _collect(
     ends, left_out, done = _Ends(what, scratch, expected), Counter[str](), 0
     weights = GrowingArray(np.float64, what, scratch, expected * (roles.weight is not None))
     undirected = GrowingArray(bool, what, scratch)
-    for length, rows, ids in map_batches(parsed, table, roles.used):
+    for length, rows, ids, new_weights in map_batches(parsed, table, roles.used):
         ends.add(ids, None if rows.lone is None else TextIds.of(rows.lone))
-        if rows.weights is not None:
-            weights.extend(rows.weights)
+        if new_weights is not None:
+            weights.extend(new_weights)
         if isinstance(rows.undirected, np.ndarray):
             undirected.extend(rows.undirected)
         left_out.update(rows.left_out)

@@ -60,5 +60,5 @@ def _numbered(table: Table, roles: EdgeRoles, number: Numbered) -> tuple[Edges, 
     rows = edge_rows(table, roles)
     nodes, positions = number(rows, roles)
     sources, targets = np.split(positions, 2)
-    edges = Edges(table.name, {"id": nodes}, sources, targets, rows.weights, rows.undirected)
+    edges = Edges(table.name, {"id": nodes}, sources, targets, rows.read_weights(), rows.undirected)
     return edges, rows.left_out

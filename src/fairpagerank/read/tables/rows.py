@@ -1,6 +1,7 @@
 """From rows to edges, once the columns have their roles. Any batch of rows can be done alone."""
 
 from collections import Counter
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -21,7 +22,7 @@ NO_TARGET = "no target"  # a reason for leaving a row out
 @dataclass(frozen=True, eq=False)
 class EdgeRows:
     ends: Table  # two columns, the sources and the targets, with their types unchanged
-    weights: Floats | None
+    read_weights: Callable[[], Floats | None]  # left to the caller, to report bad ids first
     undirected: bool | np.ndarray
     lone: pa.ChunkedArray | None  # the ids of nodes whose row has no link
     left_out: Counter[str]  # rows, by the condition that they fail or by NO_TARGET
@@ -46,7 +47,7 @@ def edge_rows(batch: Table, roles: EdgeRoles) -> EdgeRows:
     titles = [table.title(roles.source), table.title(roles.target)]
     return EdgeRows(
         replace(table, columns=ends[::-1] if is_reversed else ends, header=titles, rest=None),
-        None if roles.weight is None else _weights(table, roles.weight, roles.decimal),
+        lambda: None if roles.weight is None else _weights(table, roles.weight, roles.decimal),
         roles.direction is not None and undirected_rows(table, roles.direction),
         lone,
         left_out,
