@@ -45,6 +45,7 @@ def likes():
         (sp.triu(nx.to_scipy_sparse_array(CLUB)), {"undirected": True}),
         (EDGES, {"undirected": True}),
         (EDGES.set_axis(["u", "v", "n"], axis=1), {"weight_column": "n"}),
+        (pd.concat([EDGES, EDGES[::2]])[["source", "target"]], {"repeats": "count"}),
         (pa.table(EDGES[["source", "target"]]), {"undirected": True}),
     ],
 )

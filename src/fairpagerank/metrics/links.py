@@ -13,12 +13,12 @@ from fairpagerank.model.graph import Floats
 from fairpagerank.model.links import LinkProblem
 from fairpagerank.model.problem import TOLERANCE
 from fairpagerank.solver.links.ceiling import Ceiling
-from fairpagerank.solver.links.search import Plan, has_limit
+from fairpagerank.solver.links.search import Plan
 from fairpagerank.solver.pagerank.walk import CONVERGED
 
-# Each ceiling costs several solves. They are shown for this many constraints, and are tried as
-# a proof for all groups and named nodes, and for this many nodes under a maximum score.
-_MOST_CEILINGS = 20
+# Each ceiling costs several solves. They are shown for this many constraints. As a proof they are
+# tried for this many groups and named nodes, and for this many nodes under a maximum score.
+_SHOWN, _TRIED_NAMED, _TRIED_NODES = 20, 100, 10
 _LOSERS = 10
 LINK_COLUMNS = ("source", "target", "weight", "gain")
 
@@ -53,21 +53,11 @@ class Additions:
         return "max-links" if len(self.plan.links) == self.posed.max_links else "stationary"
 
     @cached_property
-    def only_share(self) -> int | None:
-        """The constraint that is the whole goal, if one is. Two groups' targets are one share."""
-        problem = self.posed.problem
-        limited = np.flatnonzero(has_limit(problem)).tolist()
-        is_pair = limited == [0, 1] and len(problem.graph.layers[0].groups) == 2
-        if is_pair and np.array_equal(problem.floors[:2], problem.caps[:2]):
-            return int(np.argmax(problem.floors[:2] - self.standing.shares[:2]))
-        return limited[0] if len(limited) == 1 and limited[0] < problem.named_count else None
-
-    @cached_property
     def gains(self) -> Floats:
         """How far each link moves the only share toward its limit, or else how far √loss falls."""
-        if (at := self.only_share) is None:
-            return -np.diff(self.plan.distances)
-        problem, shares = self.posed.problem, self.plan.shares[:, at]
+        if (at := self.plan.only_share) is None:
+            return -np.diff(self.plan.curve)
+        problem, shares = self.posed.problem, self.plan.curve
         floor, cap = problem.floors[at], problem.caps[at]
         # Going past the limit counts as a gain, but not going past the other one too.
         if shares[0] < floor:
@@ -82,7 +72,7 @@ class Additions:
         """
         problem, ranges = self.posed.problem, np.full((self.posed.problem.named_count, 2), np.nan)
         shown = [] if self.standing.verdict.is_met else self._missed(self.standing.verdict)
-        shown = [each for each in shown if each[0] < problem.named_count][:_MOST_CEILINGS]
+        shown = [each for each in shown if each[0] < problem.named_count][:_SHOWN]
         for at, sign in shown:
             self._extreme(at, sign)
         _ = self.proof  # which may find one more
@@ -98,7 +88,7 @@ class Additions:
         problem, missed = self.posed.problem, self._missed(self.verdict)
         named = [each for each in missed if each[0] < problem.named_count]
         others = [each for each in missed if each[0] >= problem.named_count]
-        for at, sign in named + others[:_MOST_CEILINGS]:
+        for at, sign in named[:_TRIED_NAMED] + others[:_TRIED_NODES]:
             shares = problem.nearest(self.verdict.shares)
             furthest = self._extreme(at, sign, enough=sign * shares[0, at])
             if sign * furthest < sign * shares[0, at]:
@@ -106,15 +96,17 @@ class Additions:
                 if not problem.is_met(shares, self.posed.tolerance):
                     return Proof(at, furthest)
         tolerance = self.posed.tolerance or TOLERANCE
-        if self.only_share is None:
+        if self.plan.only_share is None:
             distance = self._ceiling.least_distance(self.verdict.shares, tolerance)
             return Proof(None, distance) if distance > tolerance else None
         return None
 
     @cached_property
     def losers(self) -> list[int]:
-        """The nodes that lose most PageRank."""
+        """The nodes that lose most PageRank. In a bipartite graph, only targets are ranked."""
         lost = (self.standing.scores - self.plan.scores)[:, 0]
+        if self.posed.is_source is not None:
+            lost[self.posed.is_source] = 0
         return [
             at
             for at in np.argsort(-lost, stable=True)[:_LOSERS].tolist()
@@ -136,7 +128,7 @@ class Additions:
             "stop": self.stop,
             "loss_before": standing.verdict.loss,
             "loss": self.verdict.loss,
-            "gain_in": "distance" if self.only_share is None else "share",
+            "gain_in": "distance" if self.plan.only_share is None else "share",
             "link_count": len(links),
             "links": [dict(zip(LINK_COLUMNS, row, strict=True)) for row in rows],
             "score_moved": score_moved(before, after),

@@ -48,7 +48,7 @@ def save_links(found: Additions, outputs: Mapping[str, Path]) -> None:
 
 def with_links(given: Any, graph: Graph, links: Links, reading: Reading) -> Any:
     """A copy of what `graph` was read from. Read with the same options, it has the links too."""
-    if is_path(given):
+    if is_path(given) or reading.get("where") or reading.get("target_separator"):
         return _as_frame(graph, links, reading)
     if sp.issparse(given) or isinstance(given, np.ndarray):
         return _in_matrix(given, graph, links, reading)
@@ -123,15 +123,16 @@ def _in_frame(
     if weight is not None:
         added[frame.columns[weight]] = links.weights
     elif (links.weights != 1).any():
-        # Repeats counted once, and with weights they would add up.
-        frame, added["weight"] = frame.drop_duplicates([*added]).assign(weight=1.0), links.weights
+        if reading.get("repeats") != "count":  # with weights, repeats would add up
+            frame = frame.drop_duplicates([*added])
+        frame, added["weight"] = frame.assign(weight=1.0), links.weights
     return (
         pd.concat([frame, pd.DataFrame(added)], ignore_index=True) if len(links) else frame.copy()
     )
 
 
 def _as_frame(graph: Graph, links: Links, reading: Reading) -> "pd.DataFrame":
-    """A file has no copy in memory, so this is the table of its edges as they were read."""
+    """The edges as they were read, for a file, or a table whose rows are not one edge each."""
     import pandas as pd
 
     sources = graph.sources()

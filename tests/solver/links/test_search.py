@@ -155,6 +155,14 @@ def test_a_met_goal_needs_each_link_and_gains_are_exact(monkeypatch, kind, undir
     assert result.links.gain.tolist() == pytest.approx(-np.diff(shortfalls), abs=1e-8)
 
 
+def test_a_goal_is_met_when_the_search_follows_few_of_its_constraints(monkeypatch):
+    monkeypatch.setattr(search, "_WATCHED_NAMED", 1)
+    case = Case(4, count=60)
+    goal, shortfall = goals_for(case)["nodes"]
+    links = links_of(case.suggest(**goal, candidates=case.some_pairs(1500)))
+    assert shortfall(case.scores(links)) == 0
+
+
 @pytest.mark.parametrize("seed", range(3))
 def test_an_exact_target_is_met_without_overshooting(seed):
     case = Case(seed, count=150)

@@ -52,13 +52,12 @@ def links_page(found: Additions, files: Files) -> str:
 @style.styled()
 def gain_figure(found: Additions) -> Figure:
     """The share at issue, or else the distance from the goal, against the number of links."""
-    figure, at, plan = style.new_figure(2.7, 4.6), found.only_share, found.plan
+    figure, at, plan = style.new_figure(2.7, 4.6), found.plan.only_share, found.plan
     axes, counts = figure.subplots(), np.arange(len(plan.links) + 1)
-    heights = plan.distances if at is None else plan.shares[:, at]
     marker = "o" if len(plan.links) <= _FEW_LINKS else ""
     colour = style.GROUP_COLOURS[0]
     axes.plot(
-        counts, heights, marker=marker, color=colour, label="with the first links", clip_on=False
+        counts, plan.curve, marker=marker, color=colour, label="with the first links", clip_on=False
     )
     if at is None:
         goal = 0.0

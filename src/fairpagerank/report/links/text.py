@@ -65,7 +65,7 @@ def reach_text(found: Additions, in_percent: bool = False) -> str | None:
 
 def gain_text(found: Additions) -> str:
     """What a link's gain measures."""
-    if (at := found.only_share) is None:
+    if (at := found.plan.only_share) is None:
         return "how far it lowers √loss, the distance of the shares from the goal"
     way = "raises" if found.standing.shares[at] < found.posed.problem.floors[at] else "lowers"
     return f"how far it {way} the share of {goal_words.set_name(found.standing, at)}"

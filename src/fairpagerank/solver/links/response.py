@@ -52,6 +52,11 @@ class Response:
         self._table = np.vstack([np.hstack(columns), measures])
         self._target_of += len(sources)
 
+    def calibrate(self, shares: Floats) -> None:
+        """Remove the error at the chosen links, given all constraints' true shares there."""
+        totals, count = self._table[-1, len(self._strength) :], len(self.watched)
+        totals[:count] = shares[0, self.watched] * totals[count + self.goal.pool_of]
+
     def shares(self) -> Floats:
         """1 × watched constraints, under the chosen links."""
         return self._shares_of(self._table[-1:, len(self._strength) :])

@@ -33,9 +33,8 @@ _SCREENING_ERROR = 1e-4
 class Plan(NamedTuple):
     links: Links  # best first
     scores: Floats  # nodes × 1: converged PageRank with all the links
-    # Before any link, and after each:
-    distances: Floats  # √loss
-    shares: Floats  # links + 1 × named constraints. NaN for those without a floor or a cap.
+    only_share: int | None  # the constraint that is the whole goal, if one is
+    curve: Floats  # that share, or else √loss: before any link, and after each
 
 
 @serial_blas()
@@ -43,15 +42,24 @@ def find_links(posed: LinkProblem) -> Plan:
     return _Search(posed).run()
 
 
-def has_limit(problem: Problem) -> np.ndarray:
+def _has_limit(problem: Problem) -> np.ndarray:
     """For each constraint, whether any share could violate it."""
     return (problem.floors > 0) | (problem.caps < 1)
+
+
+def _only_share(problem: Problem, shares: Floats) -> int | None:
+    """Exact targets for two groups are one goal, on the share of the group that must rise."""
+    limited = np.flatnonzero(_has_limit(problem)).tolist()
+    is_pair = limited == [0, 1] and len(problem.graph.layers[0].groups) == 2
+    if is_pair and np.array_equal(problem.floors[:2], problem.caps[:2]):
+        return int(np.argmax(problem.floors[:2] - shares[0, :2]))
+    return limited[0] if len(limited) == 1 else None
 
 
 class _Search:
     def __init__(self, posed: LinkProblem) -> None:
         self._posed, self._problem, self._walk = posed, posed.problem, Walk(posed.problem)
-        # For each constraint, the nearest that it has come to a limit, or the furthest past one.
+        # How far past a limit each constraint has gone in this batch. Negative if it has held.
         self._excess = np.full(len(self._problem.caps), -np.inf)
         self._values = np.zeros((self._problem.graph.node_count, 1))
         self._original = self._solve(Links.none())
@@ -60,21 +68,22 @@ class _Search:
         best = self._original
         while not best.is_met and (wanted := min(BATCH, self._posed.max_links - len(best.links))):
             before, best = len(best.links), self._with_batch(best, wanted)
-            if len(best.links) < before + wanted:
+            if len(best.links) == before:
                 break
         return self._ranked(self._pruned(best))
 
     def _solve(self, links: Links) -> Linked:
         linked = Linked.solve(self._posed, self._walk, links)
-        shares, problem = linked.shares[0], self._problem
-        self._excess = np.max(
-            [self._excess, problem.floors - shares, shares - problem.caps], axis=0
-        )
+        self._excess = np.maximum(self._excess, self._excess_of(linked))
         return linked
+
+    def _excess_of(self, linked: Linked) -> Floats:
+        shares, problem = linked.shares[0], self._problem
+        return np.maximum(problem.floors - shares, shares - problem.caps)
 
     def _with_batch(self, base: Linked, wanted: int) -> Linked:
         """Add up to `wanted` links. Each round starts from the best choice so far."""
-        best, failures = base, 0
+        best, failures, self._excess = base, 0, self._excess_of(base)
         for _ in range(_MAX_ROUNDS):
             count, distance, was_met = len(best.links), best.distance, best.is_met
             progress.info("Choosing links: %d, at a loss of %.4g", count, distance**2)
@@ -101,6 +110,7 @@ class _Search:
         links = kept + fresh
         selection = self._selection(base, links[links.firsts(self._posed.both_ways)], False)
         selection.choose(np.arange(len(kept)))
+        selection.response.calibrate(best.shares)
         selection.improve(wanted)
         if np.array_equal(selection.chosen, np.arange(len(kept))):
             return best
@@ -121,7 +131,7 @@ class _Search:
 
     def _watched(self) -> Integers:
         """The constraints with a limit or, of very many, those that have come closest to it."""
-        limited = np.flatnonzero(has_limit(self._problem))
+        limited = np.flatnonzero(_has_limit(self._problem))
         order = limited[np.argsort(-self._excess[limited], stable=True)]
         is_named = order < self._problem.named_count
         return np.union1d(order[is_named][:_WATCHED_NAMED], order[~is_named][:_WATCHED_NODES])
@@ -147,18 +157,24 @@ class _Search:
         """Choose all the links, and drop each without which converged PageRank meets the goal."""
         response = selection.response
         selection.choose(np.arange(len(response.links)))
-        while len(chosen := selection.chosen):
-            for link, shares in zip(chosen, response.shares_if_toggled(chosen), strict=True):
-                rest = response.links[chosen[chosen != link]]
-                if selection.meets(shares[None]) and self._solve(base.links + rest).is_met:
-                    selection.toggle(link)
-                    break
-            else:
-                return
+        count = 0
+        while len(selection.chosen) != count:
+            count = len(selection.chosen)
+            for link in selection.chosen[::-1].tolist():
+                if selection.meets(response.shares_if_toggled(np.array([link]))):
+                    rest = np.setdiff1d(selection.chosen, link)
+                    if self._solve(base.links + response.links[rest]).is_met:
+                        selection.toggle(link)
 
     def _ranked(self, best: Linked) -> Plan:
-        problem, links, named = self._problem, Links.none(), self._problem.named_count
-        distances, shares = [self._original.distance], [self._original.shares[0, :named]]
+        """Order the links of each batch, and measure each one's gain."""
+        problem, links = self._problem, Links.none()
+        only = _only_share(problem, self._original.shares)
+
+        def height(shares: Floats) -> float:
+            return problem.loss(shares) ** 0.5 if only is None else shares[0, only]
+
+        curve = [height(self._original.shares)]
         for first in range(0, len(best.links), BATCH):
             base = self._solve(links) if first else self._original
             selection = self._selection(base, best.links[first : first + BATCH], True)
@@ -166,18 +182,21 @@ class _Search:
                 self._drop_needless(base, selection)
             else:
                 selection.choose(np.arange(len(selection.response.links)))
-            for links, reached in self._in_order(base, selection):  # noqa: B007
-                distances.append(problem.loss(reached) ** 0.5)
-                shares.append(reached[0, :named].copy())
+            total = first + len(selection.chosen) + len(best.links[first + BATCH :])
+            for links, shares in self._in_order(base, selection):
+                curve.append(height(shares))
+                # Around an exact target, the last few links may only cancel one another.
+                is_early = len(links) < total and problem.is_met(shares, self._posed.tolerance)
+                if is_early and (shorter := self._solve(links)).is_met:
+                    return self._ranked(self._pruned(shorter))
         scores = best.scores if len(links) == len(best.links) else self._solve(links).scores
-        shown = np.where(has_limit(problem)[:named], shares, np.nan)
-        return Plan(links, scores, np.array(distances), shown)
+        return Plan(links, scores, only, np.array(curve))
 
     def _in_order(self, base: Linked, selection: Selection) -> Iterator[tuple[Links, Floats]]:
         """Add the chosen links greedily, and yield the plan and its shares after each."""
         response, links, left = selection.response, base.links, selection.chosen
         watched = response.watched
-        is_whole = len(watched) == has_limit(self._problem).sum()
+        is_whole = len(watched) == _has_limit(self._problem).sum()
         selection.choose(left[:0])
         while len(left):
             link = selection.best_of(left)[0]
