@@ -80,3 +80,11 @@ def test_the_site_s_links_give_what_their_page_says(samples, tmp_path):
     assert table.MRR.tolist() == pytest.approx([0.301, 0.296, 0.299, 0.296], abs=6e-4)
     nothing, boost, least_change, group_boost = table.MRR
     assert nothing > least_change > max(boost, group_boost)
+
+
+def test_suggested_links_beat_the_rules_of_thumb(samples, tmp_path):
+    site = example("site_links")
+    table = site.compare_new_links(samples / "wikispeedia")
+    site.draw_new_links(table, tmp_path / "picture.png")
+    assert table.suggest.iloc[-1] >= site.FLOOR
+    assert table.loc[100].tolist() == pytest.approx([0.1988, 0.1928, 0.1868], abs=3e-4)
