@@ -52,7 +52,7 @@ def surveyed(packed: Packed, encoding: str | None) -> Survey:
 
 def _survey(packed: Packed, encoding: str) -> Survey:
     line_count, has_quotes = 1, False
-    for block in _recoded(packed, encoding):
+    for block in _recoded(packed, encoding, "Checking"):
         _check_is_text(packed, block)
         line_count += count_lines(block) or block.count(b"\r")
         has_quotes = has_quotes or b'"' in block
@@ -104,7 +104,7 @@ def _with_plain_ends(text: bytes) -> bytes:
     return text.replace(b"\r\n", b"\n").replace(b"\r", b"\n") if b"\r" in text else text
 
 
-def _recoded(packed: Packed, encoding: str) -> Iterator[bytes]:
+def _recoded(packed: Packed, encoding: str, activity: str | None = None) -> Iterator[bytes]:
     try:
         b"text".decode(encoding, "ignore")  # refuses codecs such as zip too
         decoder = codecs.getincrementaldecoder(encoding)()
@@ -114,7 +114,7 @@ def _recoded(packed: Packed, encoding: str) -> Iterator[bytes]:
         decoder = codecs.getincrementaldecoder("utf-16-le")()  # as when it is decoded at once
     done = 0
     try:
-        for block in chain(packed.blocks(), [b""]):
+        for block in chain(packed.blocks(activity), [b""]):
             is_plain = encoding == "utf-8" and block.isascii() and not decoder.getstate()[0]
             yield block if is_plain else decoder.decode(block, final=not block).encode()
             done += 1

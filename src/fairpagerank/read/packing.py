@@ -17,7 +17,7 @@ from typing import Any, BinaryIO
 import pyarrow as pa
 
 from fairpagerank.support.limits import MAX_PACKINGS, max_unpacked_bytes
-from fairpagerank.support.messages import InputError, first_few
+from fairpagerank.support.messages import InputError, first_few, show_progress
 
 BLOCK_BYTES = 2**22
 
@@ -47,22 +47,26 @@ class Packed:
     layers: tuple[_Layer, ...] = ()
 
     @contextmanager
-    def opened(self) -> Iterator[BinaryIO]:
+    def opened(self) -> Iterator[tuple[BinaryIO, BinaryIO]]:
+        """The unpacked stream, and the outermost one that feeds it."""
         with self._damage_reported(bool(self.layers)), ExitStack() as stack:
             origin = self.origin
             stream: Any = origin.open("rb") if isinstance(origin, Path) else pa.BufferReader(origin)
-            stack.enter_context(stream)
+            outermost = stack.enter_context(stream)
             for layer in self.layers:
                 stream = io.BufferedReader(_Limited(stack.enter_context(layer(stream)), self))
-            yield stream
+            yield stream, outermost
 
-    def blocks(self) -> Iterator[bytes]:
-        with self.opened() as stream:
+    def blocks(self, activity: str | None = None) -> Iterator[bytes]:
+        """An activity, such as "Checking", shows the progress through a long file."""
+        with self.opened() as (stream, outermost):
             while block := stream.read(BLOCK_BYTES):
+                if activity and self.size > BLOCK_BYTES:
+                    show_progress(f"{activity} {self.name}", outermost.tell() / self.size)
                 yield block
 
     def start(self, size: int) -> bytes:
-        with self.opened() as stream:
+        with self.opened() as (stream, _):
             return stream.read(size)
 
     def check_unpacked(self, size: int) -> None:
@@ -80,7 +84,7 @@ class Packed:
             layer = next((each for m, each in _COMPRESSIONS.items() if start.startswith(m)), None)
             is_zip = start.startswith((b"PK\3\4", b"PK\5\6"))
             if not layer and (is_zip or start[257:] in (b"ustar\0", b"ustar ")):
-                with packed.opened() as stream, packed._damage_reported(True):
+                with packed.opened() as (stream, _), packed._damage_reported(True):
                     names = _zip_names(stream, packed) if is_zip else _tar_names(stream)
                 if names is not None:
                     chosen, member = _choose(self.name, names, member), None

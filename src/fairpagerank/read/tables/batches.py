@@ -11,6 +11,7 @@ import pyarrow as pa
 
 from fairpagerank.read.parallel import in_order
 from fairpagerank.read.tables.table import Reader, Rest, Table
+from fairpagerank.support.capacity import require_memory
 
 Result = TypeVar("Result")
 
@@ -82,6 +83,13 @@ def whole(table: Table) -> Table:
     """All rows as one batch."""
     if table.rest is None:
         return table
+    size = sum(column.nbytes for column in table.columns) / max(len(table), 1)
+    what = f"Holding all of {table.name} at once"
+    require_memory(
+        size * table.rest.row_count,
+        what,
+        "Leave out any spare columns, and any first row that gives its size.",
+    )
     return _concatenated(list(map_batches(lambda batch: batch, table)))
 
 

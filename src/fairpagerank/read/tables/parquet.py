@@ -81,6 +81,8 @@ class ParquetPart:
                 yield pq.ParquetFile(
                     stream, metadata=metadata, buffer_size=_BUFFER_BYTES, pre_buffer=False
                 )
+        except MemoryError:  # pyarrow's is also an ArrowException
+            raise
         except (pa.ArrowException, OSError):
             raise InputError(
                 f"{self.source.name} is damaged or cut short. Get a complete copy."
