@@ -11,6 +11,7 @@ from benchmarks import (
     commands,
     files,
     large_files,
+    links,
     paper_algorithm,
     scaling,
     side_effects,
@@ -26,6 +27,8 @@ DEFAULT = {
     "csv": files.large_csv,
     "start": files.start_up,
     "commands": commands.run,
+    "links": links.time,
+    "links-memory": links.memory,
     "side-effects": side_effects.run,
 }
 OPT_IN = {

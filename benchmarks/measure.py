@@ -1,6 +1,7 @@
 """Timers, peers and inputs that the benchmarks share."""
 
 import os
+import re
 import statistics
 import time
 from collections.abc import Callable
@@ -33,6 +34,11 @@ def compare(
 ) -> None:
     own, unit = seconds(ours, peer, repeats=repeats)
     print(f"  {what:<52} {own:8.3f} s  peer {unit:7.3f} s  ratio {own / unit:6.2f}", flush=True)
+
+
+def peak_bytes() -> int:
+    """The whole process's peak, with the input, the interpreter and the libraries. Linux only."""
+    return 1024 * int(re.findall(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())[0])
 
 
 def igraph_pagerank(matrix: sp.csr_array) -> Callable[[], object]:

@@ -1,6 +1,5 @@
 """Synthetic graphs: how cost grows with edges, with groups, and with one node's degree."""
 
-import re
 import tempfile
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
@@ -13,7 +12,7 @@ import scipy.sparse as sp
 from matplotlib.ticker import EngFormatter, NullFormatter
 
 import fairpagerank as fpr
-from benchmarks.measure import OUR_METHODS, compare, igraph_pagerank, seconds
+from benchmarks.measure import OUR_METHODS, compare, igraph_pagerank, peak_bytes, seconds
 from fairpagerank.datasets.synthetic_graph import homophilous
 from fairpagerank.report import style
 
@@ -99,10 +98,8 @@ def _load(folder: Path) -> tuple[sp.csr_array, np.ndarray]:
 
 
 def _memory(method: str, folder: Path, _: int) -> dict[str, float]:
-    """The whole process's peak, with the input, the interpreter and the libraries. Linux only."""
     _reweight(*_load(folder), method)
-    peak = 1024 * int(re.findall(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())[0])
-    return {f"{method} MB": peak / 1e6}
+    return {f"{method} MB": peak_bytes() / 1e6}
 
 
 def _time(folder: Path, size: int) -> dict[str, float]:
