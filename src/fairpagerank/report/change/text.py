@@ -26,8 +26,7 @@ class Summary(NamedTuple):
     def of(cls, standing: Standing, change: Change | None) -> "Summary":
         graph, table = standing.problem.graph, ShareTable(standing, change, standing.all_groups)
         lead, close = change_digest(change) if change else audit_digest(standing)
-        read = read_sentences(standing.account)
-        lead = [*(Fact("Read" * (at == 0), text) for at, text in enumerate(read)), *lead]
+        lead = [*read_facts(standing), *lead]
         rest = (
             f"These are the {len(table.sets)} of {table.total:,} {table.chosen}. "
             f"See the rest with {option('all_groups', True)}."
@@ -58,6 +57,11 @@ def frontier_text(curve: "pd.DataFrame") -> str:
     rows = [[Cell(f"{loss:.4g}"), Cell(f"{delta_p:.4f}")] for loss, delta_p in points]
     table = Sheet(["loss", "change Δ_P"], rows).text()
     return f"{table}\n\nProven bound on the loss: {curve.loss_bound.iloc[0]:.4g}"
+
+
+def read_facts(standing: Standing) -> list[Fact]:
+    sentences = read_sentences(standing.account)
+    return [Fact("Read" * (at == 0), text) for at, text in enumerate(sentences)]
 
 
 def fact_lines(facts: list[Fact]) -> str:

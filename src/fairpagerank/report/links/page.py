@@ -11,6 +11,7 @@ from fairpagerank.report import style
 from fairpagerank.report.change import goal_words, sheets
 from fairpagerank.report.change.digits import percent
 from fairpagerank.report.change.page import Files
+from fairpagerank.report.change.read_words import read_sentences
 from fairpagerank.report.change.shares import ShareTable
 from fairpagerank.report.links import text
 from fairpagerank.report.sheet import Cell, Sheet, number
@@ -30,6 +31,7 @@ def links_page(found: Additions, files: Files) -> str:
     return render(
         "links.html",
         graph=posed.problem.graph,
+        read=" ".join(read_sentences(standing.account)),
         both_ways=posed.both_ways,
         goal=goal_words.goal_text(standing, in_percent=True),
         is_met=found.verdict.is_met,

@@ -7,7 +7,7 @@ from fairpagerank.report.change import goal_words
 from fairpagerank.report.change.digits import counted, percent, share_text
 from fairpagerank.report.change.facts import Fact
 from fairpagerank.report.change.shares import ShareTable
-from fairpagerank.report.change.text import fact_lines
+from fairpagerank.report.change.text import fact_lines, read_facts
 from fairpagerank.report.sheet import Cell, Sheet, number
 from fairpagerank.support.messages import option
 
@@ -86,12 +86,12 @@ def share_sheet(found: Additions, table: ShareTable) -> Sheet:
 
 
 def link_sheet(found: Additions, most: int | None = None) -> Sheet:
-    links, nodes = found.plan.links[:most], found.posed.problem.graph.nodes
-    columns = [nodes[links.sources], nodes[links.targets], links.weights, found.gains]
+    links, name = found.plan.links[:most], found.standing.node_name
+    columns = [map(name, links.sources), map(name, links.targets), links.weights, found.gains]
     rows = [
         [
-            Cell(str(source)),
-            Cell(str(target)),
+            Cell(source),
+            Cell(target),
             number(weight, ".4g"),
             number(gain, ".3g"),
             number(total, ".4g"),
@@ -103,7 +103,8 @@ def link_sheet(found: Additions, most: int | None = None) -> Sheet:
 
 def lead_facts(found: Additions) -> list[Fact]:
     standing = found.standing
-    facts = [Fact("Goal", goal_words.goal_text(standing)), Fact("", outcome_text(found))]
+    facts = read_facts(standing)
+    facts += [Fact("Goal", goal_words.goal_text(standing)), Fact("", outcome_text(found))]
     if reach := reach_text(found):
         facts.append(Fact("", reach))
     if standing.max_score is not None:
@@ -123,7 +124,7 @@ def closing_facts(found: Additions) -> list[Fact]:
     ]
     before, after = found.standing.scores[:, 0], found.plan.scores[:, 0]
     losers = [
-        f"{str(found.posed.problem.graph.nodes[at])!r} ({percent(1 - after[at] / before[at])})"
+        f"{found.standing.node_name(at)!r} ({percent(1 - after[at] / before[at])})"
         for at in found.losers[:_LOSERS_NAMED]
     ]
     if losers:

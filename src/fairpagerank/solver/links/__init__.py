@@ -20,13 +20,13 @@ take the link again. It needs column i of N, which is one more solve for each so
 
 **The search** (`search.py`). A round screens the candidates by their first-order gain, and keeps a
 shortlist (`candidates.py`). The few entries of N that the shortlist touches give the shares under
-any subset of it, with no further solve (`response.py`). Links are then added greedily, swapped and
-dropped (`selection.py`). A round's result is kept only if converged PageRank finds it better. Long
-plans are built a batch at a time, which keeps the dense arrays small.
+any subset of it, with no further solve (`values.py`, `response.py`). Links are then added greedily,
+swapped and dropped (`selection.py`). A round's result is kept only if converged PageRank finds it
+better. Long plans are built a batch at a time, which keeps the dense arrays small.
 
 **The ceiling** (`ceiling.py`). With a limit at each source alone, every row chooses its links on
-its own, and the highest share a · x / b · x is a Markov decision problem (Csáji, Jungers and
-Blondel; Fercoq and others). For a level c, let r = a − cb. For any z, and any choice of links,
+its own, and the highest share a · x / b · x is a Markov decision problem (Fercoq, Akian,
+Bouhtou and Gaubert, 2013). For a level c, let r = a − cb. For any z, and any choice of links,
 
     r · x  ≤  v · z + maxᵢ (rᵢ + β · best mean of z in row i − zᵢ)⁺ / (1 − β).
 
