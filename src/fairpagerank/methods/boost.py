@@ -11,6 +11,7 @@ import numpy as np
 
 from fairpagerank.kernels.threads import serial_blas
 from fairpagerank.methods.list_search import meet_lists
+from fairpagerank.methods.places import meet_places
 from fairpagerank.methods.rules import (
     at_max_loss,
     check_rules,
@@ -59,15 +60,16 @@ def solve(
         The weights with their boosts and scores, and proven bounds on the loss and the divergence.
     """
     check_rules(tolerance, max_loss, max_change)
-    if Feature.LISTS in problem.features:
-        if max_loss is not None or max_change is not None:
-            raise InputError(
-                f"A goal on the lists has no loss to trade for change. Leave out "
-                f"{option('max_loss')} and {option('max_change')}."
-            )
-        return meet_lists(
-            problem, partial(solve, tolerance=tolerance, max_iterations=max_iterations)
+    if problem.has_goal_on_places and not (max_loss is None and max_change is None):
+        raise InputError(
+            f"A goal on the top places or the lists has no loss to trade for change. Leave out "
+            f"{option('max_loss')} and {option('max_change')}."
         )
+    simpler = partial(solve, tolerance=tolerance, max_iterations=max_iterations)
+    if Feature.LISTS in problem.features:
+        return meet_lists(problem, simpler)
+    if problem.places:
+        return meet_places(problem, simpler(replace(problem, places=())), tolerance, max_iterations)
     ascent = DualAscent(problem, TOLERANCE if tolerance is None else tolerance, max_iterations)
     if max_loss is not None:
         is_held = wants_limits_held(problem, max_loss)

@@ -14,7 +14,7 @@ import numpy as np
 from fairpagerank.methods.boost import reach_goal
 from fairpagerank.methods.rules import with_small_targets_seen
 from fairpagerank.model.graph import Floats
-from fairpagerank.model.margins import inside, widest_margins
+from fairpagerank.model.margins import PART_OF_TOLERANCE, inside, relaxed_to, widest_margins
 from fairpagerank.model.problem import RELATIVE_TOLERANCE, SHARE_ERROR, TOLERANCE, Problem
 from fairpagerank.solver.boost.ascent import DualAscent
 from fairpagerank.solver.least_change.continuation import Continuation, Request
@@ -22,9 +22,6 @@ from fairpagerank.solver.stopping import MAX_ITERATIONS, OPTIMAL, Outcome, prove
 
 # A margin is at most this part of its limit, and at most the tolerance.
 _WIDEST_MARGIN = RELATIVE_TOLERANCE / 10
-# Out of reach, the tolerance is shared out: this part for boost's distance above the bound, the
-# same part for relaxing the violated limits further, and as much for the exact targets.
-_PART_OF_TOLERANCE = 1 / 3
 
 
 def meet_limits(problem: Problem, max_iterations: int) -> tuple[list[Continuation], float, Outcome]:
@@ -43,10 +40,10 @@ def meet_limits(problem: Problem, max_iterations: int) -> tuple[list[Continuatio
     if is_users_limit or problem.is_met(paths[0].converged().shares):
         return paths, 0.0, outcome
 
-    ascent = DualAscent(problem, _PART_OF_TOLERANCE * TOLERANCE, MAX_ITERATIONS)
+    ascent = DualAscent(problem, PART_OF_TOLERANCE * TOLERANCE, MAX_ITERATIONS)
     is_settled = reach_goal(ascent).stop in OPTIMAL
     witness, bound = ascent.shares(), ascent.certificate.bound
-    relaxed = problem if problem.is_met(witness) else _relaxed(problem, witness)
+    relaxed = problem if problem.is_met(witness) else relaxed_to(problem, witness)
     outcome = Outcome.REACHED if is_settled else Outcome.STALLED
 
     def is_finished(path: Continuation) -> bool:
@@ -81,17 +78,3 @@ def _aim(problem: Problem, margins: Floats) -> Problem:
     for_targets = with_small_targets_seen(problem).importance
     importance = np.where(is_exact | is_free, for_targets, for_limits)
     return replace(inside(problem, margins), importance=importance)
-
-
-def _relaxed(problem: Problem, shares: Floats) -> Problem:
-    """The problem with each limit that these shares violate moved to a little beyond them."""
-    is_violated = problem.violates(shares)
-    nearest = problem.nearest(shares)
-    beyond = _PART_OF_TOLERANCE * TOLERANCE / problem.scale / max(is_violated.sum(), 1) ** 0.5
-    beyond = np.minimum(beyond, RELATIVE_TOLERANCE * np.maximum(shares, nearest))
-    return replace(
-        problem,
-        floors=np.where(is_violated & (shares < nearest), shares - beyond, problem.floors),
-        caps=np.where(is_violated & (shares > nearest), shares + beyond, problem.caps),
-        importance=problem.importance / _PART_OF_TOLERANCE**2,
-    )

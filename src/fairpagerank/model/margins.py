@@ -9,7 +9,11 @@ from itertools import pairwise
 import numpy as np
 
 from fairpagerank.model.graph import Floats
-from fairpagerank.model.problem import Problem
+from fairpagerank.model.problem import RELATIVE_TOLERANCE, TOLERANCE, Problem
+
+# Out of reach, the tolerance is shared out: this part for the distance of some weights above the
+# bound, the same part for relaxing the violated limits further, and as much for the exact targets.
+PART_OF_TOLERANCE = 1 / 3
 
 
 def inside(problem: Problem, margins: Floats) -> Problem:
@@ -36,6 +40,19 @@ def widest_margins(problem: Problem, part: float) -> Floats:
             if (used := margins[block] @ is_limited) > max(room, 0) / 2:
                 margins[block][is_limited] *= max(room, 0) / 2 / used
     return margins
+
+
+def relaxed_to(problem: Problem, shares: Floats) -> Problem:
+    """The problem with each limit that these shares violate moved to a little beyond them."""
+    is_violated, nearest = problem.violates(shares), problem.nearest(shares)
+    beyond = PART_OF_TOLERANCE * TOLERANCE / problem.scale / max(is_violated.sum(), 1) ** 0.5
+    beyond = np.minimum(beyond, RELATIVE_TOLERANCE * np.maximum(shares, nearest))
+    return replace(
+        problem,
+        floors=np.where(is_violated & (shares < nearest), shares - beyond, problem.floors),
+        caps=np.where(is_violated & (shares > nearest), shares + beyond, problem.caps),
+        importance=problem.importance / PART_OF_TOLERANCE**2,
+    )
 
 
 def _blocks(problem: Problem) -> list[slice]:

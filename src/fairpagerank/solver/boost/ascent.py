@@ -169,6 +169,10 @@ class DualAscent:
         self.multipliers = multipliers
         self.walk.boost(log_boosts)
 
+    def move_limits(self, problem: Problem) -> None:
+        """Go on with a problem that differs only in its floors and caps."""
+        self.problem, self.certificate = problem, Certificate(problem, self.tolerance)
+
     def restart(self) -> None:
         """Return to λ = 0. Multipliers that were diverging are a poor start for another radius."""
         self.move_to(np.zeros_like(self.multipliers), np.zeros_like(self.walk.log_boosts))
@@ -183,13 +187,19 @@ class DualAscent:
         problem, multipliers = self.problem, self.multipliers
         if not multipliers.any():
             return 0.0
-        if distance is not None and len(problem.pools) == 1:
-            limits = relaxed_limits(problem, multipliers, distance)
-        else:
-            both = relaxed_limits(problem, multipliers, 0.0), self.shares()
-            limits = np.where(multipliers > 0, np.minimum(*both), np.maximum(*both))
-        gap = _PROOF_GAP * self.walk.divergence()
-        return max(0.0, -self.walk.gain_bound(self._rewards(limits), gap))
+        if distance is None or len(problem.pools) > 1:
+            return self.bound_from(multipliers, self.limits_reached())
+        return self.bound_from(multipliers, relaxed_limits(problem, multipliers, distance))
+
+    def limits_reached(self) -> Floats:
+        """For each constraint with a multiplier, its limit or, if that is violated, its share."""
+        both = relaxed_limits(self.problem, self.multipliers, 0.0), self.shares()
+        return np.where(self.multipliers > 0, np.minimum(*both), np.maximum(*both))
+
+    def bound_from(self, multipliers: Floats, limits: Floats) -> float:
+        """A proven lower bound on the divergence of weights with Σ λ_k (a_k − ℓ_k b_k)·p̂ ≥ 0."""
+        rewards = self.problem.rewards(multipliers[None], limits[None])[:, 0]
+        return max(0.0, -self.walk.gain_bound(rewards, _PROOF_GAP * self.walk.divergence()))
 
     def _is_proven_out_of_reach(self, distance: float, radius: float) -> bool:
         """A reachable goal needs no certificate, so seek one only on suspicion."""

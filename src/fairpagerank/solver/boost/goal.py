@@ -49,11 +49,13 @@ def meet_goal(ascent: DualAscent, only_bound: bool = False) -> Outcome:
     """
     if not ascent.multipliers.any() and ascent.is_met_as_given(None):
         return Outcome.REACHED
-    return _GoalSearch(ascent, only_bound).run()
+    return GoalSearch(ascent, only_bound).run()
 
 
-class _GoalSearch:
-    def __init__(self, ascent: DualAscent, only_bound: bool) -> None:
+class GoalSearch:
+    """The state of one `meet_goal`."""
+
+    def __init__(self, ascent: DualAscent, only_bound: bool = False) -> None:
         self._ascent, self._only_bound = ascent, only_bound
         self._widest = widest_margins(ascent.problem, _WIDEST_MARGIN)
         self._point = ascent.point(FIRST_ERROR)
@@ -65,7 +67,7 @@ class _GoalSearch:
             _FIRST_LINEAR / 4 / largest * problem.importance,
         )
         self._search = MultiplierSearch(problem, penalty=penalty)
-        self._penalty, self._is_final = penalty, False
+        self._penalty, self._is_final, self._has_failed = penalty, False, False
         self._linear, self._extra_raises = _FIRST_LINEAR, 0
         # At the last raise: the size of each residual that gave way, and how many were violations.
         self._last_violations, self._last_count = np.broadcast_to(np.inf, len(problem.caps)), 0
@@ -79,11 +81,9 @@ class _GoalSearch:
                 return Outcome.REACHED
             if self._is_final and self._has_converged(point, True) and self._confirm(True):
                 return Outcome.OUT_OF_REACH
-            if ascent.has_stalled(point):
+            if self._has_failed or ascent.has_stalled(point):
                 return ascent.give_up(Outcome.STALLED)
-            if self._widest.any():
-                aim = inside(ascent.problem, self._margins(point))
-                self._point = self._search.move_limits(aim, point)
+            self._move_aim(point)
             if not self._is_final and self._is_penalty_solved(point):
                 self._review_penalty(point)
             if self._only_bound and ascent.certificate.is_tight and self._is_far_out_of_reach:
@@ -93,6 +93,11 @@ class _GoalSearch:
     @property
     def _is_far_out_of_reach(self) -> bool:
         return self._ascent.certificate.bound >= TOLERANCE
+
+    def _move_aim(self, point: DualPoint) -> None:
+        if self._widest.any():
+            aim = inside(self._ascent.problem, self._margins(point))
+            self._point = self._search.move_limits(aim, point)
 
     def _margins(self, point: DualPoint) -> Floats:
         """The same part of every limit: as wide as their cost, Σ λ_k · margin_k, allows."""
