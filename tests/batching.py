@@ -9,6 +9,7 @@ import pytest
 def small_batches(block_bytes=64, first_rows=30, threads=3):
     sizes = {
         "packing.BLOCK_BYTES": block_bytes,
+        "source.BLOCK_BYTES": block_bytes,
         "tables.batches.FIRST_ROWS": first_rows,
         "tables.parquet.BATCH_ROWS": 16,
         "storage.STEP": 37,

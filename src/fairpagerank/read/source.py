@@ -73,8 +73,13 @@ class Source:
         return f"{self.name}, line {line}"
 
 
-def open_source(path: File, encoding: str | None = None, scratch: File | None = None) -> Source:
-    """Open a file, a folder, `-` or `archive.zip/member`."""
+def open_source(
+    path: File, encoding: str | None = None, scratch: File | None = None, is_part: bool = False
+) -> Source:
+    """Open a file, a folder, `-` or `archive.zip/member`.
+
+    Short text is unpacked once and kept, unless it `is_part` of a folder, which may have thousands.
+    """
     file = file_behind(path)
     name = "standard input" if str(path) == "-" else str(path)
     if str(path) != "-" and Path(path).is_dir():
@@ -93,11 +98,19 @@ def open_source(path: File, encoding: str | None = None, scratch: File | None = 
     packed, part = packed.unpacked(member)
     source = Source(packed, packed.blocks, part=part)
     if source.is_text:
-        survey = surveyed(packed, encoding)
-        source = replace(source, blocks=partial(lines_of, packed, survey.encoding), survey=survey)
+        source = _as_text(source, encoding, keep=packed.size <= BLOCK_BYTES and not is_part)
     if source.part and not (source.is_workbook or source.is_pajek):
         raise InputError(f"{name} cannot be read: it is not inside an archive or a workbook.")
     return source
+
+
+def _as_text(source: Source, encoding: str | None, keep: bool) -> Source:
+    packed = source.packed
+    if keep:
+        packed = replace(packed, origin=pa.py_buffer(source.data), layers=())
+    survey = surveyed(packed, encoding)
+    blocks = partial(lines_of, packed, survey.encoding)
+    return replace(source, blocks=partial(iter, list(blocks())) if keep else blocks, survey=survey)
 
 
 def _kept(name: str, pipe: BinaryIO, scratch: File | None) -> Packed:

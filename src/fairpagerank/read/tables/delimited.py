@@ -172,16 +172,16 @@ class _Text:
         if self._are_comments_checked or len(uncommented) == len(data):
             return
         between = rb"[ \t]" if self.delimiter == " " else re.escape(self.delimiter.encode())
-        suspect = re.compile(rb"(?m)^[#%]\w+" + between + rb".*")
-        if not suspect.search(data):
+        suspect = re.compile(rb"\n([#%]\w+" + between + rb".*)")
+        if not suspect.search(b"\n" + data):
             return
         has_rows, has_tags, place = False, False, None
         for line, block in self._blocks():
             rows = self._uncommented(block)
             has_rows |= bool(rows.strip())
             has_tags |= bool(re.search(between + rb" ?[#%]\w", rows))
-            if not place and (found := suspect.search(block)):
-                place = line + block.count(b"\n", 0, found.start()), found[0].decode()[:60]
+            if not place and (found := suspect.search(b"\n" + block)):
+                place = line + block.count(b"\n", 0, found.start()), found[1].decode()[:60]
         if place and (has_tags or not has_rows):
             raise InputError(
                 f"{self._source.name}, line {place[0]}: {place[1]!r} may be a comment or a row. "

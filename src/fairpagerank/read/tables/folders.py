@@ -30,7 +30,9 @@ def read_folder(folder: Path, reading: Reading, lists_nodes: bool) -> Table:
         for file in sorted(folder.rglob("*"))
         if file.is_file() and not any(s.startswith(("_", ".")) for s in _steps(folder, file))
     ]
-    sources = list(in_order(lambda file: open_source(file, reading.get("encoding")), files))
+    sources = list(
+        in_order(partial(open_source, encoding=reading.get("encoding"), is_part=True), files)
+    )
     if sources and all(source.survey for source in sources):
         return _of_text(folder, sources, reading, lists_nodes)
     return _of_parquet(folder, sources)
