@@ -4,7 +4,7 @@ import numpy as np
 
 from fairpagerank.metrics.links import Additions
 from fairpagerank.report.change import goal_words
-from fairpagerank.report.change.digits import counted, percent, share_text
+from fairpagerank.report.change.digits import Digits, counted, percent, share_text
 from fairpagerank.report.change.facts import Fact
 from fairpagerank.report.change.shares import ShareTable
 from fairpagerank.report.change.text import fact_lines, read_facts
@@ -39,7 +39,7 @@ def reach_text(found: Additions, in_percent: bool = False) -> str | None:
     limits = f"{option('per_source')} or {option('per_target')}"
     if (proof := found.proof) is None:
         if found.stop == "max-links":
-            return f"More links may meet it: raise {option('max_links')}."
+            return f"More links may meet it: raise {option('max_links')}, and perhaps {limits}."
         return (
             "The search found no further link that helps, and no proof that the goal is out of "
             f"reach. Try other {option('candidates')}, or raise {limits}."
@@ -48,10 +48,13 @@ def reach_text(found: Additions, in_percent: bool = False) -> str | None:
         fact = f"bring the loss under {proof.bound**2:.4g}"
     else:
         limit = found.posed.problem.nearest(found.shares)[proof.constraint]
+        is_ceiling, decimals = proof.bound < limit, Digits.to_show([proof.bound]).decimals
+        shown = _outward(proof.bound, decimals, is_ceiling)
+        shown = shown if (shown < limit) == is_ceiling else proof.bound
         fact = (
             f"give {goal_words.set_name(found.standing, proof.constraint)} "
-            f"{'more' if proof.bound < limit else 'less'} than "
-            f"{share_text(proof.bound, in_percent, limit)}"
+            f"{'more' if is_ceiling else 'less'} than "
+            f"{share_text(shown, in_percent, limit)}"
         )
     each = f"with {found.posed.per_source:,} a source"
     if found.posed.both_ways:
@@ -76,25 +79,34 @@ def share_sheet(found: Additions, table: ShareTable) -> Sheet:
     sheet, digits = table.sheet(with_ranges=False), table.digits
     columns = {"after": [digits(found.shares[at]) for at in table.sets]}
     if not np.isnan(ranges := found.ranges[table.sets]).all():
-        columns["with any links"] = [
-            f"≤ {digits(high)}" if high >= 0 else f"≥ {digits(low)}" if low >= 0 else ""
-            for low, high in ranges
-        ]
+        columns["with any links"] = [_range_text(*each, digits) for each in ranges]
     header = ["before" if title == "share" else title for title in sheet.header]
     rows = zip(sheet.rows, *columns.values(), strict=True)
     return Sheet([*header, *columns], [[*row, *map(Cell, more)] for row, *more in rows])
 
 
+def _range_text(low: float, high: float, digits: Digits) -> str:
+    if not np.isnan(high):
+        return f"≤ {digits(_outward(high, digits.decimals, is_ceiling=True))}"
+    return "" if np.isnan(low) else f"≥ {digits(_outward(low, digits.decimals, is_ceiling=False))}"
+
+
+def _outward(bound: float, decimals: int, is_ceiling: bool) -> float:
+    """Rounded so that the bound still holds."""
+    return float((np.ceil if is_ceiling else np.floor)(bound * 10**decimals) / 10**decimals)
+
+
 def link_sheet(found: Additions, most: int | None = None) -> Sheet:
     links, name = found.plan.links[:most], found.standing.node_name
+    form = f".{Digits.to_show(found.gains[:1]).decimals + 1}f"
     columns = [map(name, links.sources), map(name, links.targets), links.weights, found.gains]
     rows = [
         [
             Cell(source),
             Cell(target),
             number(weight, ".4g"),
-            number(gain, ".3g"),
-            number(total, ".4g"),
+            number(gain, form),
+            number(total, form),
         ]
         for source, target, weight, gain, total in zip(*columns, found.gains.cumsum(), strict=False)
     ]
