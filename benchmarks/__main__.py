@@ -21,6 +21,8 @@ from benchmarks import (
 DEFAULT = {
     "slashdot": slashdot.run,
     "goals": slashdot.goals,
+    "places": slashdot.places,
+    "hopeless-caps": slashdot.hopeless_caps,
     "scaling": scaling.by_edges,
     "groups": scaling.by_groups,
     "hub": scaling.with_hub,

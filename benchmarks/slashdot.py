@@ -5,9 +5,10 @@ import warnings
 from functools import partial
 
 import numpy as np
+import scipy.sparse as sp
 
 import fairpagerank as fpr
-from benchmarks.measure import OUR_METHODS, compare, igraph_pagerank, slashdot_graph
+from benchmarks.measure import OUR_METHODS, compare, igraph_pagerank, mirror, slashdot_graph
 from fairpagerank.model.goal import pose
 from fairpagerank.model.problem import TOLERANCE
 from fairpagerank.solver.boost.ascent import DualAscent
@@ -53,6 +54,31 @@ def goals() -> None:
             result = capped()
             binding = (result.scores >= 0.99 * most).sum()
             compare(f"{method}, {binding} caps that bind: {result.stop}", capped, exact)
+
+
+def places() -> None:
+    if not (loaded := slashdot_graph()):
+        return
+    graph, matrix = loaded
+    reweight = _quiet_reweight(matrix, graph.layers[0].group_of)
+    work = partial(reweight, top=100, top_target={2: (0.25, None)})
+    compare(f"25 of the top 100: {work().stop}", work, igraph_pagerank(matrix))
+
+
+def hopeless_caps() -> None:
+    """On Deezer. The peer is boost's own time for a maximum score that can be met."""
+    path = mirror().parent / "samples" / "deezer_europe_edges.csv"
+    if not path.exists():
+        print(f"  skipped: needs {path}")
+        return
+    ends = np.loadtxt(path, int, delimiter=",", skiprows=1).T
+    nodes = ends.max() + 1
+    matrix = sp.csr_array((np.ones(ends.shape[1]), tuple(ends)), shape=(nodes, nodes))
+    reweight = partial(_quiet_reweight(matrix + matrix.T, np.arange(nodes) % 2), method="boost")
+    for times in (5, 3):
+        work = partial(reweight, max_score=times / nodes)
+        over = (work().scores > 1.01 * times / nodes).sum()
+        compare(f"{times}/n, {over} nodes over 1% above", work, partial(work, max_score=7 / nodes))
 
 
 def _quiet_reweight(matrix: object, groups: np.ndarray) -> partial:

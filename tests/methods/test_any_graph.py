@@ -38,8 +38,9 @@ def test_the_result_is_feasible_no_worse_and_as_good_as_it_says(name, seed):
         allowed = shares.clip(problem.floors, problem.caps)
         assert after <= 1e-4 + 1e-8
         assert (np.abs(shares - allowed) <= 0.01 * allowed + 1e-9)[allowed > 0].all()
+        assert (np.abs(shares - allowed) <= 1e-8)[:, problem.floors < problem.caps].all()
     elif solution.stop == "bound-met":
-        assert after <= floor + 1e-4 + 1e-8
+        assert floor > 0 and after <= floor + 1e-4 + 1e-8
     elif method.proves and method.minimises == "plain":
         is_convex = len(problem.pools) == 1 and least_pool_score(problem) > 1e-8
         assert not is_convex, solution.stop

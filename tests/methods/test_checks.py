@@ -32,6 +32,10 @@ def adding(*amounts):
         (lambda each: replace(each, scores=each.scores * np.nan), "scores must be finite"),
         (lambda each: replace(each, loss_bound=1.01 * each.loss_bound), "under the proven bound"),
         (lambda each: replace(each, stop=Stop.TARGET_MET), "calls the target met"),
+        (lambda each: replace(each, loss_bound=0.0), "calls the target out of reach"),
+        (lambda each: replace(each, loss_bound=each.loss_bound / 2), "do not prove"),
+        (lambda each: replace(each, stop=Stop.MAX_LOSS), "not the one that was asked for"),
+        (lambda each: replace(each, stop=Stop.MAX_CHANGE), "not the one that was allowed"),
         (lambda each: replace(each, loss_bound=1.0, scores=None), "under the proven bound"),
     ],
 )

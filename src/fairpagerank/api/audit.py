@@ -55,6 +55,7 @@ class Audit(Findings):
         return self._standing.summary(share_min=lowest, share_max=highest) | {
             "method": None,
             "met": self.met,
+            "missed": self.missed,
             "reachable": self.reachable,
             "loss_before": self.loss,
             "loss": self.loss,

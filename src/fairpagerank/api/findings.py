@@ -59,6 +59,14 @@ class Findings:
         found = standing.against_max_score((self._shown or standing).shares)
         return found["at"] + found["over"]
 
+    @property
+    def missed(self) -> list[dict[str, Any]]:
+        """The targets, floors and caps on shares that do not hold, the worst first, up to 1,000.
+
+        Each has its `group` or `node`, its `share`, its `limit`, and the `kind` of that limit.
+        """
+        return self._standing.missed((self._shown or self._standing).verdict)
+
     def summary(self) -> str:
         """What the command prints."""
         return Summary.of(self._standing, self._shown).text()

@@ -51,7 +51,8 @@ class Judging(TypedDict, total=False):
     tolerance: Annotated[
         float | None,
         Form("X", float),
-        "The goal counts as met at √loss ≤ this. Without it: 1e-4, and each share within 1%.",
+        "The goal counts as met at √loss ≤ this. Without it, floors and caps must hold, and "
+        "exact targets be within 1e-4 and 1%.",
     ]
 
 

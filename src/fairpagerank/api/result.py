@@ -64,6 +64,11 @@ class Result(Findings):
         return self._change.effects.rerouted
 
     @property
+    def edges_negligible(self) -> int:
+        """How many edges fell under a millionth of their weight, but not to zero."""
+        return self._change.effects.negligible_edges
+
+    @property
     def largest_rise(self) -> float | None:
         """The largest factor by which a node's score rose, of those that had a score."""
         return self._change.effects.rise.factor
@@ -80,7 +85,7 @@ class Result(Findings):
 
     @property
     def binds(self) -> dict[Hashable, str]:
-        """`floor` or `cap`, for each group whose share ends at that limit, or short of it."""
+        """`floor` or `cap`, for each group whose limit holds the result back, or is not met."""
         sides = self._standing.by_group(self._change.binds)
         return {group: side for group, side in sides.items() if side}
 

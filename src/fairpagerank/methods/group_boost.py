@@ -4,6 +4,8 @@ The boosts are adjusted until the shares are met, or stop improving. A node in s
 gets the geometric mean of theirs, and a free node 1.
 """
 
+from dataclasses import replace
+
 import numpy as np
 
 from fairpagerank.kernels.threads import serial_blas
@@ -22,6 +24,10 @@ _PATIENCE, _LEAST_GAIN = 15, 1e-4
 @serial_blas()
 def solve(problem: Problem, *, max_iterations: int = MAX_ITERATIONS) -> Solution:
     margins = np.minimum(widest_margins(problem, RELATIVE_TOLERANCE / 4), TOLERANCE / 4)
+    # How near a share must end to its floor or cap must not depend on the number of groups.
+    near = replace(
+        problem, importance=np.where(problem.floors < problem.caps, 1, problem.importance)
+    )
     walk, search = BoostedWalk(problem), MultiplierSearch(inside(problem, margins))
     # The search for boost's multipliers serves here too: a share also rises with its log boost.
     log_boosts = np.zeros(len(problem.caps))
@@ -31,7 +37,7 @@ def solve(problem: Problem, *, max_iterations: int = MAX_ITERATIONS) -> Solution
         point = DualPoint(log_boosts, problem.shares(scores)[0], problem.pool_scores(scores)[0])
         loss = problem.loss(point.shares)
         progress.info("Step %d: loss %.6g", step, loss)
-        if problem.is_met(point.shares) and is_complementary(problem, point):
+        if problem.is_met(point.shares) and is_complementary(near, point):
             best, stop = walk.log_boosts, Stop.TARGET_MET
             break
         idle = 0 if loss < (1 - _LEAST_GAIN) * lowest else idle + 1

@@ -20,8 +20,8 @@ from fairpagerank.solver.boost.ascent import DualAscent
 from fairpagerank.solver.least_change.continuation import Continuation, Request
 from fairpagerank.solver.stopping import MAX_ITERATIONS, OPTIMAL, Outcome, proven_stop
 
-# A margin is at most this part of its limit, and at most the tolerance.
-_WIDEST_MARGIN = RELATIVE_TOLERANCE / 10
+# A margin is at most this part of its limit, and at most this much.
+_WIDEST_MARGIN, _MOST_MARGIN = RELATIVE_TOLERANCE / 10, TOLERANCE / 4
 
 
 def meet_limits(problem: Problem, max_iterations: int) -> tuple[list[Continuation], float, Outcome]:
@@ -31,7 +31,7 @@ def meet_limits(problem: Problem, max_iterations: int) -> tuple[list[Continuatio
         The continuations that were run, of which the last holds the result; a proven bound on the
         distance; and how the last search ended.
     """
-    margins = np.minimum(widest_margins(problem, _WIDEST_MARGIN), TOLERANCE)
+    margins = np.minimum(widest_margins(problem, _WIDEST_MARGIN), _MOST_MARGIN)
     paths = [Continuation(_aim(problem, margins), TOLERANCE, max_iterations)]
     if problem.is_met(paths[0].converged().shares):
         return paths, 0.0, Outcome.REACHED
@@ -56,7 +56,7 @@ def meet_limits(problem: Problem, max_iterations: int) -> tuple[list[Continuatio
         if is_finished(paths[0]):
             return paths, bound, outcome
     # The usual margins may not fit inside what is reachable. Those that boost has kept do.
-    margins = np.minimum(widest_margins(relaxed, _WIDEST_MARGIN), TOLERANCE)
+    margins = np.minimum(widest_margins(relaxed, _WIDEST_MARGIN), _MOST_MARGIN)
     kept = np.minimum(witness - relaxed.floors, relaxed.caps - witness).clip(0, margins)
     is_violated = (relaxed.floors != problem.floors) | (relaxed.caps != problem.caps)
     attempts = [] if relaxed is problem else [np.where(is_violated, kept, margins)]

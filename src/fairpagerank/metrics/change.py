@@ -1,6 +1,6 @@
 """A method's solution to a user's problem, with the numbers and tables that describe it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -25,6 +25,9 @@ from fairpagerank.solver.pagerank.scores import original_scores, scores_of
 from fairpagerank.solver.pagerank.walk import CONVERGED
 from fairpagerank.support.limits import MAX_ADDED_EDGES, check_limit
 from fairpagerank.support.messages import option
+
+# The part of the way to the goal that an easier goal gives up.
+EASIER = 0.1
 
 
 @dataclass(frozen=True, eq=False)
@@ -105,6 +108,22 @@ class Change:
     def effects(self) -> SideEffects:
         return SideEffects(self.posed.graph, self.solution, *self.compared)
 
+    @cached_property
+    def easier(self) -> "Change | None":
+        """The same method's result for a goal a tenth of the way back to the graph as given.
+
+        None where the goal is not on shares alone. It costs another solve.
+        """
+        if self.posed.has_goal_on_places or not METHODS[self.method].proves:
+            return None
+        distance = self.loss**0.5 + EASIER * (self.loss_before**0.5 - self.loss**0.5)
+        # Rounded as a user would type it.
+        settings = {"max_loss": float(f"{distance**2:.3g}")}
+        if not self.loss < settings["max_loss"] < self.loss_before:
+            return None
+        solution = METHODS[self.method].solve(self.posed, **settings)
+        return replace(self, settings=settings, solution=solution)
+
     def ranks(self, node: int) -> list[int]:
         """Before and after. Nodes with a group and nodes without one are ranked apart."""
         is_grouped = self.posed.graph.is_grouped
@@ -161,6 +180,7 @@ class Change:
         return summary | {
             "method": self.method,
             "met": self.verdict.is_met,
+            "missed": standing.missed(self.verdict),
             "loss_before": self.loss_before,
             "loss": self.loss,
             "loss_bound": self.loss_bound,

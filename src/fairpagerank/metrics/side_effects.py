@@ -12,6 +12,8 @@ from fairpagerank.model.transitions import Chunk
 
 # A score this small is 0 as far as a solve can tell, and a ratio to it would be noise.
 NO_SCORE = 1e-11
+# An edge that keeps less than this part of its weight is as good as deleted.
+NEGLIGIBLE = 1e-6
 
 
 class Extreme(NamedTuple):
@@ -24,6 +26,7 @@ class _EdgeSums(NamedTuple):
 
     changed: float
     zeroed: float
+    negligible: float
     divergence: float  # infinite if an edge of weight 0 got some
     moved: float  # Σ_i p̂_i Σ_j |P̂_ij − P_ij|, apart from spread mass
 
@@ -49,6 +52,11 @@ class SideEffects:
     def edge_counts(self) -> tuple[int, int]:
         """How many changed, and how many fell to zero."""
         return int(self._sums.changed), int(self._sums.zeroed)
+
+    @property
+    def negligible_edges(self) -> int:
+        """How many fell under a millionth of their weight, but not to zero."""
+        return int(self._sums.negligible)
 
     @property
     def is_a_change(self) -> bool:
@@ -87,6 +95,7 @@ class SideEffects:
         return {
             "edges_changed": self.edge_counts[0],
             "edges_zeroed": self.edge_counts[1],
+            "edges_negligible": self.negligible_edges,
             "divergence": self.divergence,
             "rerouted": self.rerouted,
             "largest_rise": rise.factor,
@@ -113,6 +122,7 @@ def _edge_sums(graph: Graph, solution: Solution, after: Floats, chunk: Chunk) ->
     terms = new * (np.log(new + is_zero) - np.log(old + was_zero)) - moved
     return _EdgeSums(
         changed=int(changed),
+        negligible=int(np.count_nonzero(~is_zero & (new < NEGLIGIBLE * old))),
         zeroed=int(np.count_nonzero(is_zero & ~was_zero)),
         divergence=np.inf if (was_zero & ~is_zero).any() else np.einsum("i,i", scores, terms),
         moved=np.einsum("i,i", scores, distance),

@@ -23,6 +23,8 @@ from fairpagerank.solver.pagerank.scores import original_scores
 if TYPE_CHECKING:
     import pandas as pd
 
+_MOST_MISSED = 1000
+
 
 @dataclass(frozen=True, eq=False)
 class Standing:
@@ -62,12 +64,18 @@ class Standing:
 
     @cached_property
     def ranges(self) -> Floats:
-        """Named sets × 2: the lowest and the highest share of each."""
-        return share_ranges(self.problem)
+        """Named sets × 2: the lowest and the highest share of each.
+
+        Each costs two solves, so they are NaN for node targets that are too many.
+        """
+        problem = self.problem
+        ranges = np.full((problem.named_count, 2), np.nan)
+        ranges[: problem.individual_count] = share_ranges(problem, range(problem.individual_count))
+        return ranges
 
     def ranges_of(self, sets: Sequence[int], gap: float) -> Floats:
         """Of these sets alone, and only to within `gap`, which costs far less."""
-        if "ranges" in vars(self):
+        if "ranges" in vars(self) and max(sets, default=0) < self.problem.individual_count:
             return self.ranges[list(sets)]
         return share_ranges(self.problem, sets, gap)
 
@@ -138,9 +146,20 @@ class Standing:
     def against_max_score(self, shares: Floats) -> dict[str, Any]:
         """The highest share of one node, and how many are at the maximum score, and over it."""
         cap, each = self.problem.caps[-1], shares[self.problem.named_count :]
-        is_at = np.abs(each - cap) <= RELATIVE_TOLERANCE * cap
-        is_over = (each > cap) & ~is_at
+        is_over = self.problem.violates(shares)[self.problem.named_count :]
+        is_at = (each >= (1 - RELATIVE_TOLERANCE) * cap) & ~is_over
         return {"highest": float(each.max()), "at": int(is_at.sum()), "over": int(is_over.sum())}
+
+    def missed(self, verdict: Verdict) -> list[dict[str, Any]]:
+        """A record for each limit on a share that makes the goal fail, the worst first."""
+        records = []
+        for miss in [] if verdict.shares_are_met else verdict.worst_misses(_MOST_MISSED):
+            is_group = miss.set < len(self.groups)
+            name = self.groups[miss.set] if is_group else self.node_of(miss.set)
+            limits = {"kind": verdict.kind(miss), "limit": float(miss.limit)}
+            who = {"group" if is_group else "node": str(name)}
+            records.append(who | limits | {"share": float(miss.share)})
+        return records
 
     def by_group(self, values: Sequence[Any] | np.ndarray) -> dict[Hashable, Any]:
         count = len(self.groups)

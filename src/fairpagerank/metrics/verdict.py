@@ -59,6 +59,14 @@ class Verdict:
             for at, restart in zip(sets, self.distances[:, sets].argmax(axis=0), strict=True)
         ]
 
+    def kind(self, miss: Miss) -> str:
+        """The kind of limit that is missed, as outputs name it."""
+        if miss.set >= self.problem.named_count:
+            return "max_score"
+        if self.problem.floors[miss.set] == self.problem.caps[miss.set]:
+            return "target"
+        return "floor" if miss.share < miss.limit else "cap"
+
     def binding(self, multipliers: Floats | None) -> Floats:
         """(constraints,): 1 where a floor binds or is violated, −1 for such a cap, and else 0.
 

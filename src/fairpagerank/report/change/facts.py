@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from fairpagerank.methods import METHODS
-from fairpagerank.metrics.change import Change
+from fairpagerank.metrics.change import EASIER, Change
 from fairpagerank.metrics.standing import Standing
 from fairpagerank.report.change import goal_words, place_words
 from fairpagerank.report.change.digits import counted, factor_text, percent
@@ -11,6 +11,8 @@ from fairpagerank.support.messages import option
 
 # A score that grows more than this many times is worth a second look.
 _ALARMING_RISE = 10
+# So is this part of the edges being as good as deleted.
+_ALARMING_PART = 0.001
 _LIFTED_NAMED = 3
 
 
@@ -57,9 +59,28 @@ def change_digest(change: Change) -> Digest:
 
 
 def caution_text(change: Change) -> str | None:
-    """Least change is the default, so whoever did not choose it is told of its side effects."""
-    if change.method != "least-change":
+    """Side effects that whoever did not look for them should hear of."""
+    if change.method == "least-change":
+        return _least_change_caution(change)
+    count = change.effects.negligible_edges
+    if count < _ALARMING_PART * change.posed.graph.edge_count or not count:
         return None
+    part = percent(count / change.posed.graph.edge_count)
+    text = (
+        f"{part} of the edges keep under a millionth of their weight, and are as good as deleted. "
+        "The goal is at the edge of what weights can do."
+    )
+    if easier := change.easier:
+        text += (
+            f" Stopping {EASIER:.0%} of the way short, with "
+            f"{option('max_loss', easier.settings['max_loss'])}, leaves "
+            f"{counted(easier.effects.negligible_edges, 'such edge')}, and reroutes "
+            f"{percent(easier.effects.rerouted)} of all steps."
+        )
+    return text
+
+
+def _least_change_caution(change: Change) -> str | None:
     deleted, rise = change.effects.edge_counts[1], change.effects.rise.factor or 1
     harms = [f"deleted {counted(deleted, 'edge')}"] * (deleted > 0)
     harms += [f"multiplied a score by {factor_text(rise)}"] * (rise > _ALARMING_RISE)
@@ -79,6 +100,8 @@ def _lists(standing: Standing, change: Change | None) -> list[Fact]:
 def _effects(change: Change) -> list[Fact]:
     changed, deleted = change.effects.edge_counts
     added = "" if change.solution.spread is None else " New edges are added."
+    if negligible := change.effects.negligible_edges:
+        added += f" {negligible:,} more fell under a millionth of their weight."
     facts = [
         Fact("Steps", f"{percent(change.effects.rerouted)} of all steps go elsewhere."),
         Fact("Edges", f"{changed:,} changed, {deleted:,} deleted (fell to zero).{added}"),

@@ -63,7 +63,11 @@ def stop_text(change: Change) -> str:
 
 def misses_text(standing: Standing, verdict: Verdict, in_percent: bool = False) -> str:
     misses = [_miss(standing, verdict, each, in_percent) for each in verdict.worst_misses(NAMED)]
-    return f"Furthest from it: {listed(misses, verdict.miss_count, '; ')}."
+    problem = verdict.problem
+    limited = np.count_nonzero((problem.floors > 0) | (problem.caps < 1))
+    has_others = problem.has_inequalities and 0 < verdict.miss_count < limited
+    others = " The other limits hold." * bool(has_others)
+    return f"Furthest from it: {listed(misses, verdict.miss_count, '; ')}.{others}"
 
 
 def reach_text(standing: Standing) -> str:
@@ -102,7 +106,7 @@ def binding_text(change: Change, in_percent: bool = False) -> str | None:
 def max_score_text(standing: Standing, shares: np.ndarray, in_percent: bool = False) -> str:
     found = standing.against_max_score(shares)
     return (
-        f"At the maximum score, to within 1%: {counted(found['at'], 'node')}. "
+        f"At the maximum score, or up to 1% under it: {counted(found['at'], 'node')}. "
         f"Over it: {found['over']:,}. The highest has {share_text(found['highest'], in_percent)}."
     )
 
@@ -149,16 +153,10 @@ def _stated(standing: Standing, sets: range, in_percent: bool) -> str:
 
 
 def _miss(standing: Standing, verdict: Verdict, miss: Miss, in_percent: bool) -> str:
-    problem = verdict.problem
-    if miss.set >= problem.named_count:
-        kind = "a maximum score"
-    elif problem.floors[miss.set] == problem.caps[miss.set]:
-        kind = "a target"
-    else:
-        kind = "a floor" if miss.share < miss.limit else "a cap"
+    kind = {"max_score": "maximum score"}.get(verdict.kind(miss), verdict.kind(miss))
     text = (
         f"{set_name(standing, miss.set)} has {share_text(miss.share, in_percent, miss.limit)} "
-        f"for {kind} of {share_text(miss.limit, in_percent, miss.share)}"
+        f"for a {kind} of {share_text(miss.limit, in_percent, miss.share)}"
     )
     if len(verdict.shares) > 1:
         text += f" when walks restart in {set_name(standing, miss.restart)}"

@@ -117,7 +117,9 @@ def order_sheet(change: Change) -> Sheet:
 
 def settings_sheet(standing: Standing, method_settings: dict[str, Any]) -> Sheet:
     defaults = {"bounds": "none", "damping": standing.problem.damping}
-    defaults["tolerance"] = standing.tolerance or "1e-4, and each share within 1% of its goal"
+    defaults["tolerance"] = (
+        standing.tolerance or "none for floors and caps; 1e-4 and 1% for targets"
+    )
     settings = defaults | standing.options | method_settings
     rows = [[Cell(key.replace("_", " ")), Cell(_shown(value))] for key, value in settings.items()]
     return Sheet(["setting", "value"], rows)

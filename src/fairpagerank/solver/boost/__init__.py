@@ -23,8 +23,12 @@ so the answer is one boost u_j a node. Under bounds each row is also clipped to 
 its gradient is ∂g/∂λ_k = (ℓ_k − s_k) b_k·p̂, and its Hessian is minus a covariance of values.
 `dual.py` climbs it by L-BFGS or Newton steps (`newton.py`), and `ascent.py` runs the loop.
 
+For the goal itself (`goal.py`), floors and caps move a margin inside, and ℓ is relaxed by an exact
+penalty (`penalty.py`) in place of a radius. Goals on the top places add limits that move with a
+threshold (`thresholds.py`, `places.py`).
+
 Stopping test. The goal is met under converged PageRank, and the duality gap D − g, which at the
-minimiser of L is Σ_k λ_k (s_k − ℓ_k) b_k·p̂, is at most 0.2% of D.
+minimiser of L is Σ_k λ_k (s_k − ℓ_k) b_k·p̂, is at most 0.2% of D, or 0.35% with the margins.
 
 Why the bound survives an inexact solve. For any h, gain ≤ max_i e_i, with e the Bellman residual:
 `solver/certificate` has the argument. Weights within ρ of the goal have r·p̂ ≥ 0, so their
