@@ -133,6 +133,14 @@ def test_row_numbers_that_may_be_ids_need_a_choice():
     assert fpr.audit(EDGES, papers, id_column="nr").shares["x"] == share_of_first_three()
 
 
+def test_an_index_of_ids_does_not_give_way_to_another_kind_of_id():
+    papers = PAPERS.assign(author_id=[0, 1, 2, 3, 4, 4]).set_index("paper_id").rename_axis(None)
+    with pytest.raises(fpr.InputError, match="another is id_column='__index_level_0__'"):
+        fpr.audit(EDGES, papers, group_column="field")
+    found = fpr.audit(EDGES, papers, group_column="field", id_column="__index_level_0__")
+    assert found.shares["x"] == share_of_first_three()
+
+
 @pytest.mark.parametrize("shape", [(6,), (6, 1)])
 def test_an_array_that_may_be_indexed_by_id_gets_a_warning(shape):
     labels = np.array(list("xxxyyy"))
@@ -170,6 +178,8 @@ def test_one_label_a_line(here, text, start):
         ("x\nx\nx\ny\ny\ny\ny\ny\n", EDGES + 1, "start at 0 or at 1"),
         ("0\n0\n0\n0\n1\n1\n1\n", EDGES, "may be a header"),
         ("x\n\nx\ny\ny\ny\n", EDGES, "no group: '1'"),
+        ("0\n0\n0\n?\n1\n1\n", EDGES, "line 4: '.' is not a number"),
+        ("id\n0\n1\n2\n3\n4\n5\n", EDGES, "different values"),
         ("x\ny\n", "n" + EDGES.astype(str), "numbered from 0 or 1"),
     ],
 )
@@ -187,6 +197,8 @@ def test_each_way_to_give_restarts(here):
         (graph, PAPERS, by_column),
         (EDGES, groups, by_column),
         (EDGES, PAPERS, {"personalization": groups, **by_column}),
+        (EDGES, PAPERS, {"personalization": here("c.csv", "n,page\n3,0\n3,1\n")}),
+        (EDGES, PAPERS, {"personalization": here("d.csv", "position,url,weight\n1,0,3\n2,1,3\n")}),
         (EDGES, PAPERS, {"personalization": here("a.csv", "page\n0\n1\n")}),
         (EDGES, PAPERS, {"personalization": here("b.csv", "page,kind,n\n0,a,3\n1,b,3\n")}),
     ):

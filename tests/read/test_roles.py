@@ -117,6 +117,7 @@ def edges_in(here, text, **options):
         ("url,link\na,b\nc,\n", {}, "ab:1"),
         ("citedpaperid,citingpaperid\nb,a\nc,b\n", {}, "ab:1 bc:1"),
         ("#Links from today\na b 2\nb c 5\n", {}, "ab:2 bc:5"),
+        ("#n\tto\tfrom\t\n7\tb\ta\t\n7\tc\tb\t\n", {}, "ab:1 bc:1"),
         ("# cited citing\nb a\nc b\n", {}, "ab:1 bc:1"),
         ("1600000001,a,b\n1600000002,b,c\n1600000003,a,c\n", {}, "ab:1 ac:1 bc:1"),
         (
@@ -207,6 +208,11 @@ def test_one_clear_message(here, options, message):
     groups = None if "group_pattern" in options else here("g.csv", GROUPS)
     with pytest.raises(fpr.InputError, match=message):
         read(here("e.csv", ROWS), groups, **options)
+
+
+def test_a_spreadsheet_s_error_is_no_comment(here):
+    with pytest.raises(fpr.InputError, match="no group: '#N/A'"):
+        edges_in(here, "source,target\na,b\n#N/A,c\n")
 
 
 def test_where_needs_a_table():

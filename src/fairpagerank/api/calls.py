@@ -162,7 +162,8 @@ def suggest(
 def _method(name: str, options: dict[str, Any]) -> Method:
     if name not in METHODS:
         raise InputError(f"There is no method {name!r}. Choose from {', '.join(METHODS)}.")
-    if METHODS[name].minimises == "adapted" and options.get("personalization") is not None:
+    has_restarts = options.get("personalization") is not None or "personalization_column" in options
+    if METHODS[name].minimises == "adapted" and has_restarts:
         raise InputError(f"{name} restarts inside each group. Leave out the personalization.")
     return METHODS[name]
 

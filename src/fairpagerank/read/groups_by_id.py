@@ -5,6 +5,7 @@ import warnings
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from fairpagerank.model.ids import Ids, TextIds
 from fairpagerank.read.bipartite import bare_ids
@@ -72,6 +73,7 @@ def numbered_lines(table: Table, network: Network, reading: Reading) -> tuple[Ta
     low, high = int(numbers.min()), int(numbers.max())
     if table.header is None and _has_header(table, high + (low == 0), reading):
         table = table.with_header()
+    _check_labels(table)
     start = 0 if low == 0 else 1
     if len(table) < high + 1 - start or (start and len(table) != high):
         fault = "too few" if len(table) < high + 1 - start else "so they may start at 0 or at 1"
@@ -80,6 +82,20 @@ def numbered_lines(table: Table, network: Network, reading: Reading) -> tuple[Ta
             "Add a column of ids."
         )
     return table, TextIds.of(pa.array(np.arange(start, start + len(table))))
+
+
+def _check_labels(table: Table) -> None:
+    """A stray line would move every label below it to the next node."""
+    labels = table.texts(0)
+    if len(labels.unique()) == len(labels) > 3:
+        raise InputError(f"{table.name} has one column, all of different values. Add the groups.")
+    is_number = pc.match_substring_regex(labels, r"^-?[\d.]+$").to_numpy()
+    is_stray = ~is_number & pc.invert(pc.match_substring_regex(labels, "(?i)^(nan)?$")).to_numpy()
+    if is_stray.any() and is_stray.sum() <= 2 < is_number.sum():
+        row = int(is_stray.argmax())
+        raise table.error(
+            row, f"{labels[row].as_py()!r} is not a number as the rest are. Correct it."
+        )
 
 
 def _has_header(table: Table, node_count: int, reading: Reading) -> bool:

@@ -45,15 +45,7 @@ def edge_roles(table: Table, reading: Reading, grouped: GroupIds | None = None) 
     ends = _ends(head, given, (weight, direction), grouped, reading)
     source, target = ends.chosen()
     spare = [each for each in ends.columns if each not in (source, target)]
-    # The third of three columns holds weights, whatever a comment calls it.
-    is_unnamed = table.header is None or table.commented is not None
-    is_third = len(table.columns) == 3 and [each.at for each in spare] == [2]
-    if (
-        is_unnamed
-        and is_third
-        and weight is None
-        and not any(e.at == 2 for e in conditions if not spare[0].is_numeric)
-    ):
+    if weight is None and _is_third_of_three(table, spare, conditions):
         weight = spare.pop().at
         if not reading.get("unweighted"):
             see = option("unweighted", True)
@@ -61,15 +53,7 @@ def edge_roles(table: Table, reading: Reading, grouped: GroupIds | None = None) 
     doubts.check_one_id_a_cell(ends, source, target)
     doubts.check_id_spaces(ends, source, target)
     doubts.check_direction(ends, source, target, direction)
-    unfiltered = [each for each in spare if all(each.at != other.at for other in conditions)]
-    if reading.get("unweighted") and weight is not None:
-        doubts.note_negative_rows(head, [Column.of(head, weight)])
-    doubts.note_negative_rows(head, unfiltered)
-    doubts.check_kinds_of_row(head, unfiltered, bool(conditions))
-    if unfiltered:
-        hint = f" Name one that holds weights with {option('weight_column')}."
-        ignored = first_few(table.title(each.at) for each in unfiltered)
-        notes.warning("%s: ignored %s.%s", table.name, ignored, hint * (weight is None))
+    _report_unused(head, spare, weight, conditions, reading)
     weight = None if reading.get("unweighted") else weight
     sides = [id_space(each.title) or each.title for each in (source, target)]
     return EdgeRoles(
@@ -88,6 +72,32 @@ def edge_roles(table: Table, reading: Reading, grouped: GroupIds | None = None) 
             "weight": None if weight is None else table.title(weight),
         },
     )
+
+
+def _is_third_of_three(table: Table, spare: list[Column], conditions: list[Condition]) -> bool:
+    """Without a header that column holds weights, whatever a comment calls it."""
+    is_unnamed = table.header is None or table.commented is not None
+    if not (is_unnamed and len(table.columns) == 3 and [each.at for each in spare] == [2]):
+        return False
+    return spare[0].is_numeric or all(each.at != 2 for each in conditions)
+
+
+def _report_unused(
+    head: Table,
+    spare: list[Column],
+    weight: int | None,
+    conditions: list[Condition],
+    reading: Reading,
+) -> None:
+    unused = [each for each in spare if all(each.at != other.at for other in conditions)]
+    if reading.get("unweighted") and weight is not None:
+        doubts.note_negative_rows(head, [Column.of(head, weight)])
+    doubts.note_negative_rows(head, unused)
+    doubts.check_kinds_of_row(head, unused, bool(conditions))
+    if unused:
+        hint = f" Name one that holds weights with {option('weight_column')}."
+        ignored = first_few(head.title(each.at) for each in unused)
+        notes.warning("%s: ignored %s.%s", head.name, ignored, hint * (weight is None))
 
 
 def _ends(

@@ -208,7 +208,7 @@ class Ends:
         if self.reading.get("bipartite"):
             return self._with_grouped_last(*pair)
         if pair[0] is second and not self.reading.get("undirected"):
-            is_sure = words.leads_to(second.title, first.title)
+            is_sure = words.leads_to(second.title, first.title) or first.is_list or second.is_list
             if not (is_sure or words.usual_end(first.title) or words.usual_end(second.title)):
                 raise self._error("which way do the edges run?", pair, (first, second))
         elif words.are_numbered(second.title, first.title) and not self.reading.get("undirected"):

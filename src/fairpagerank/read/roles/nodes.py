@@ -64,6 +64,7 @@ def _ids(
     are_nodes: AreNodes,
     needed: int,
     is_frame: bool = False,
+    is_groups: bool = True,
 ) -> int:
     """The column of ids, which must leave as many others as are `needed`."""
     by_place, titled = {each.at: each for each in columns}, table.titled()
@@ -76,55 +77,66 @@ def _ids(
     known = set(values[are_nodes(values)])
     for column in columns:
         column.named = column.values & known
-    usual = usual or (columns[0] if is_frame else free[0])
-    return _best_ids(table, usual, [each for each in columns if each is not usual]).at
+    first = next((each for each in free if not each.is_property), free[0])
+    usual = usual or (columns[0] if is_frame else first)
+    return _best_ids(table, usual, [each for each in columns if each is not usual], is_groups).at
 
 
-def _best_ids(table: Table, usual: Column, others: list[Column]) -> Column:
+def _best_ids(table: Table, usual: Column, others: list[Column], is_groups: bool) -> Column:
+    """The usual column of ids, unless another names the nodes as well or better."""
     most = max(len(each.named) for each in (usual, *others))
     # Such numbers are often left over from an earlier order of the rows.
     is_row_number = usual.is_numeric and (
-        (bool(table.header) and is_nameless(usual.title))
-        or words.ends_in(usual.title, words.ROW_NUMBERS)
+        _is_index(table, usual) or words.ends_in(usual.title, words.ROW_NUMBERS)
     )
-    rivals = [
-        each
-        for each in others
-        if _may_hold_ids(each)
-        and (len(each.named) >= 0.9 * most or (is_row_number and _is_titled_as_ids(each)))
-    ]
-    rivals = [each for each in rivals if _is_titled_as_ids(each)] or rivals
-    if 2 * len(usual.named) < most:
-        rivals = [each for each in rivals if not is_nameless(each.title)] or rivals
-        if len(rivals) < 2 or not rivals[0].named & rivals[1].named:
-            return rivals[0] if rivals else usual
-    else:
-        # Labels beside ids name the same nodes in another way, and are no conflict.
-        rivals = [e for e in rivals if e.named & usual.named or is_row_number]
-        rivals = [e for e in rivals if not (table.header and is_nameless(e.title))]
-        if not rivals:
-            return usual
-        rival = rivals[0]
-        is_listing = rival.at == 1 and usual.is_counter
-        if is_row_number and len(rivals) == 1 and (_is_titled_as_ids(rival) or is_listing):
-            return rival
-        if rival.cells.equals(usual.cells):
-            return usual
-        is_better = len(rival.named) > len(usual.named) or (
-            _is_titled_as_ids(rival) and (usual.is_counter or not _is_titled_as_ids(usual))
-        )
-        if not (is_row_number or is_better):
-            notes.warning(
-                "%s: took the ids from %r, though %r also names nodes (see %s).",
-                *(table.name, table.title(usual.at), table.title(rival.at)),
-                option("id_column", table.label(rival.at)),
-            )
-            return usual
-    raise InputError(
+    possible = [each for each in others if _may_hold_ids(each)]
+    close = [each for each in possible if len(each.named) >= 0.9 * most]
+    titled = [each for each in (possible if is_row_number else close) if _is_titled_as_ids(each)]
+    rivals = titled or [each for each in close if not _is_index(table, each)]
+    is_unlikely = titled and not (_may_hold_ids(usual) or _is_titled_as_ids(usual))
+    if 2 * len(usual.named) < most or is_unlikely:
+        rivals = rivals or close or [usual]
+        if len(rivals) == 1 or not rivals[0].named & rivals[1].named:
+            return rivals[0]
+        raise _ids_error(table, rivals[0], rivals[1], is_groups)
+    # Labels beside ids name the same nodes in another way, and are no conflict.
+    rivals = [each for each in rivals if each.named & usual.named or is_row_number]
+    if not rivals:
+        return usual
+    rival = rivals[0]
+    is_listing = len(rivals) == 1 and rival in close and rival.is_unique
+    if is_row_number and is_listing and (titled or (rival.at == 1 and usual.is_counter)):
+        return rival
+    if rival.cells.equals(usual.cells):
+        return usual
+    is_better_titled = titled and (usual.is_counter or not _is_titled_as_ids(usual))
+    if is_row_number or is_better_titled or len(rival.named) > len(usual.named):
+        raise _ids_error(table, rival, usual, is_groups)
+    notes.warning(
+        "%s: took the ids from %r, though %r also names nodes. The other reading is %s.",
+        *(table.name, table.title(usual.at), table.title(rival.at)),
+        _choosing(table, rival, is_groups),
+    )
+    return usual
+
+
+def _is_index(table: Table, column: Column) -> bool:
+    return bool(table.header) and is_nameless(column.title)
+
+
+def _ids_error(table: Table, likely: Column, other: Column, is_groups: bool) -> InputError:
+    return InputError(
         f"{table.name}: which column holds the nodes' ids? {first_rows_of(table)} The likely "
-        f"reading is {option('id_column', table.label(rivals[0].at))}, and another is "
-        f"{option('id_column', table.label((*rivals, usual)[1].at))}."
+        f"reading is {_choosing(table, likely, is_groups)}, and another is "
+        f"{_choosing(table, other, is_groups)}."
     )
+
+
+def _choosing(table: Table, ids: Column, is_groups: bool) -> str:
+    """Only the groups have an option for their ids."""
+    if is_groups:
+        return option("id_column", table.label(ids.at))
+    return f"{table.title(ids.at)!r}, if you head it 'node'"
 
 
 def _may_hold_ids(column: Column) -> bool:
@@ -194,8 +206,12 @@ def number_roles(
     columns = [Column.of(head, at) for at in range(len(table.columns)) if at not in named]
     # Between an id and its number the order decides, unless only the second can be ids.
     is_plain = len(columns) == needed + 1 and all(each.is_numeric for each in columns[1:])
-    is_plain &= table.find(ID_NAMES) in (None, columns[0].at)
-    ids = columns[0].at if is_plain else _ids(head, columns, ID_NAMES, are_nodes, needed)
+    is_plain &= not any(map(_is_titled_as_ids, columns[1:]))
+    ids = (
+        columns[0].at
+        if is_plain
+        else _ids(head, columns, ID_NAMES, are_nodes, needed, is_groups=False)
+    )
     spare = [each for each in columns if each.at != ids and each.at in table.titled()]
     numeric = [each for each in spare if each.is_numeric and each.values]
     if needed and len(numeric) > needed:

@@ -30,7 +30,11 @@ _ONE_COLUMN = "\n"
 _LEADING_COMMENTS = re.compile(rb"(?:[ \t]*(?:[#%][^\n]*)?\n)*")
 # Led by the newline, which is many times faster to search for than `^`.
 # An id from a URL, such as %C3%85land or %22Heroes%22, starts no comment.
-_COMMENT = re.compile(rb"\n[ \t]*(?:#|%(?![C-F][\dA-F]%[89AB]|[2-5][\dA-F][A-Z%_]))[^\n]*")
+# Nor does a spreadsheet's error, whose row must be reported and not vanish.
+_COMMENT = re.compile(
+    rb"\n[ \t]*(?:#(?!N/A\b|(?:REF|VALUE|DIV/0|NUM|NULL)!|NAME\?)"
+    rb"|%(?![C-F][\dA-F]%[89AB]|[2-5][\dA-F][A-Z%_]))[^\n]*"
+)
 _SPACED_DECIMAL = re.compile(r"\S*[^\s,]\s+\S*[^\s,]\s+[-+]?[\d.]+,\d+([eE][-+]?\d+)?")
 
 
@@ -50,7 +54,7 @@ def read_delimited(source: Source, reading: Reading, lists_nodes: bool = False) 
         table = replace(table, rest=Rest(partial(text.readers, first), source.survey.line_count))
     commented = None
     if not (skipped or lacks_corner):
-        commented = _commented_header(source, reading, block.delimiter, len(first_row))
+        commented = _commented_header(source, reading, block.delimiter, first_row)
     return replace(table, commented=commented)
 
 
@@ -60,7 +64,7 @@ def leading_comments(source: Source) -> list[str]:
 
 
 def _commented_header(
-    source: Source, reading: Reading, delimiter: str, width: int
+    source: Source, reading: Reading, delimiter: str, first_row: list[str]
 ) -> list[str] | None:
     """The cells of the last comment on top, if there is one a column.
 
@@ -72,8 +76,8 @@ def _commented_header(
     text = comments[-1].lstrip("#% \t")
     is_spaced = comments[-1].lstrip("#%").startswith(" ") or delimiter == " "
     mark = "# " if is_spaced and "\t" not in text else "#"
-    for cells in (text.split(delimiter), re.split(r"\s*[,;\t]\s*|\s+", text)):
-        if len(cells) == width:
+    for cells in (text.rstrip(delimiter).split(delimiter), re.split(r"\s*[,;\t]\s*|\s+", text)):
+        if len(cells) <= len(first_row) and not any(first_row[len(cells) :]):
             first, *others = (cell.strip(' "') for cell in cells)
             return [mark + first, *others]
     return None

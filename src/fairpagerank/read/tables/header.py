@@ -42,7 +42,7 @@ def _may_be_prose(cells: Sequence[str]) -> bool:
 
 def _with_commented_header(table: Table, names: Sequence[str]) -> Table | None:
     """If the comment above the first row is a header: by its words, or as options name it."""
-    if not table.commented:
+    if not table.commented or len(table.commented) != len(table.columns):
         return None
     header, first = [table.commented[0].lstrip("#% \t"), *table.commented[1:]], table.first_row()
     wanted = {plain_name(str(name)) for name in names if position_in(name) is None}
