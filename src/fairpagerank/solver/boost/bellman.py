@@ -60,6 +60,8 @@ class BoostedWalk:
         # The last rough solve's values were about this multiple of its right-hand side. Successive
         # ones are alike, so that is the next one's warm start.
         self._values_per_error = 1.0
+        # The warm start of `gain_hessian`, whose callers mostly keep their columns and add more.
+        self._hessian_values = np.empty((graph.node_count, 0))
         self.log_boosts = np.zeros(graph.node_count)  # βh, shifted so that the largest is 0
         # The Bellman residual without the rewards: E[h(next node)] − the row's KL − h.
         self._unrewarded = np.zeros(graph.node_count)
@@ -118,7 +120,9 @@ class BoostedWalk:
         problem, scores = self.problem, self._scores[:, 0]
         what = f"A Newton step for {rewards.shape[1]} limits that are hard to meet"
         require_memory(3 * rewards.nbytes, what, "Take fewer limits, or easier ones.")
-        values, centred = np.zeros_like(rewards), rewards - scores @ rewards
+        values, centred = np.zeros(rewards.shape), np.subtract(rewards, scores @ rewards, order="C")
+        known = min(rewards.shape[1], self._hessian_values.shape[1])
+        values[:, :known], self._hessian_values = self._hessian_values[:, :known], values
         self.walk.refine_values(self.transitions, centred, values, _HESSIAN_ERROR, everywhere=True)
         steps = self.unclipped()
         arriving, means = np.zeros(len(scores)), np.zeros((rewards.shape[1],) * 2)
