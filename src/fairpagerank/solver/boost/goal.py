@@ -86,9 +86,16 @@ class GoalSearch:
             self._move_aim(point)
             if not self._is_final and self._is_penalty_solved(point):
                 self._review_penalty(point)
+            if self._only_bound and self._is_bound_worth_seeking(point):
+                ascent.certificate.tighten()
             if self._only_bound and ascent.certificate.is_tight and self._is_far_out_of_reach:
                 return Outcome.OUT_OF_REACH
         return ascent.give_up(Outcome.EXHAUSTED)
+
+    def _is_bound_worth_seeking(self, point: DualPoint) -> bool:
+        """Among few constraints the certificate costs less than solving a penalty's problem."""
+        is_few = len(point.multipliers) <= MANY_CONSTRAINTS
+        return is_few and bool(self._penalty.gives_way(point.multipliers).any())
 
     @property
     def _is_far_out_of_reach(self) -> bool:
