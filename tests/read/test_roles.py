@@ -154,6 +154,13 @@ def test_row_numbers_are_not_blamed_on_the_groups(here):
         read(*files)
 
 
+def test_row_numbers_that_are_all_valid_ids():
+    ends = np.random.default_rng(0).integers(100, size=(2, 60))
+    frame = pd.DataFrame({"oci": range(60), "x": ends[0], "y": ends[1]})
+    with pytest.raises(fpr.InputError, match="reading is --source-column x --target-column y"):
+        read(frame, {node: node % 2 for node in range(100)})
+
+
 def test_a_frame_with_lists_and_a_page_without_links():
     frame = pd.DataFrame({"id": [1, 2, 9], "references": [[2, 3], [3], []]})
     edges, groups = read(frame, None, group_pattern="([19])|.", ungrouped="together")

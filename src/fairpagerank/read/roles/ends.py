@@ -182,9 +182,15 @@ class Ends:
         if rival and not support.titles:
             # The usual pair would fail for want of groups, which would not be the cause.
             is_strict = not (self.reading.get("ungrouped") or self.reading.get("bipartite"))
-            if is_strict and self.by_groups.ids and _coverage(usual) < _coverage(rival) == 1:
-                raise self._error("which columns hold the edges' ends?", _as_titled(*rival), usual)
+            would_fail = (
+                is_strict and self.by_groups.ids and _coverage(usual) < _coverage(rival) == 1
+            )
             are_nodes = all(each in self._node_columns for each in rival)
+            # In a large graph, the numbers of the first rows are all valid ids.
+            counts_rows = any(e.is_counter and len(e.cells) > 20 for e in {*usual} - {*rival})
+            if would_fail or (are_nodes and counts_rows):
+                likely = self._likely_order(*rival)
+                raise self._error("which columns hold the edges' ends?", likely, usual)
             if are_nodes or any(each.is_unique and len(each.cells) > 9 for each in usual):
                 self._warn(usual, rival)
         return usual
