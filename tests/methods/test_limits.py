@@ -211,3 +211,14 @@ def test_every_node_may_have_a_floor(method):
     result = fpr.reweight(matrix, halves(1200), method=method, max_score=0.03, **goal)
     scores = pagerank(result.matrix)
     assert result.met and (scores >= floors).all() and scores.max() <= 0.03
+
+
+@both_methods
+def test_half_the_change_that_a_floor_needs_goes_about_half_the_way(method):
+    matrix, groups = first_600(2)
+    share = pagerank(matrix)[:600].sum()
+    goal = {"target": {0: (share + 5e-5, None)}, "method": method}
+    budget = fpr.reweight(matrix, groups, **goal).delta_p / 2
+    result = fpr.reweight(matrix, groups, max_change=budget, **goal)
+    assert result.stop == "max-change" and result.delta_p <= budget
+    assert pagerank(result.matrix)[:600].sum() - share == pytest.approx(2.5e-5, rel=0.3)

@@ -105,7 +105,9 @@ def reach_goal(ascent: DualAscent) -> Solution:
         return _solution(ascent, outcome, None)
     bound = ascent.certificate.bound
     is_far = ascent.certificate.is_tight and bound >= TOLERANCE
-    if (is_far and not problem.has_inequalities) or ascent.distance() > bound + ascent.tolerance:
+    is_radius_better = is_far and not problem.has_inequalities
+    has_penalty_failed = ascent.distance() > bound + ascent.tolerance
+    if is_radius_better or has_penalty_failed:
         return _reach_bound(ascent, outcome, None)
     return _solution(ascent, outcome, None)
 
@@ -119,6 +121,7 @@ def _reach_best(ascent: DualAscent) -> Solution:
 
 
 def _is_users_limit(ascent: DualAscent, outcome: Outcome) -> bool:
+    """A limit under the default asks for a quick end, so no second search follows."""
     return outcome is Outcome.EXHAUSTED and ascent.max_iterations < MAX_ITERATIONS
 
 

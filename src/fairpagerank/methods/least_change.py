@@ -87,7 +87,7 @@ def solve(
         elif (held := _meet_limits(problem, max_iterations)).delta_p(problem.graph) <= limit:
             return held
         else:
-            outcome = Outcome.OVER_BUDGET
+            outcome = _spend_on_limits(path, held.weights, budget)
     return _solution(problem, [path], path.certificate.bound, tolerance, outcome)
 
 
@@ -151,7 +151,7 @@ def _solution(
         proven_stop(problem, point.shares, bound, tolerance, outcome),
         loss_bound=bound**2,
         scores=point.scores,
-        multipliers=path.multipliers[0] * (point.change > 0),
+        multipliers=path.share_multipliers[0] * (point.change > 0),
         path=tuple(extended(curve, loss, point.change / norm)),
         details={"iterations": float(sum(each.iterations for each in paths))},
     )
@@ -230,6 +230,19 @@ def _reach_loss(path: Continuation, max_loss: float, *, may_tighten: bool) -> So
         path.certificate.tighten(path.point.residual)
     solution = _solution(path.problem, [path], path.certificate.bound, None, outcome)
     return at_max_loss(path.problem, solution, max_loss)
+
+
+def _spend_on_limits(path: Continuation, weights: Floats, budget: float) -> Outcome:
+    """The point is within the tolerance, but `weights`, which hold every limit, cost too much.
+
+    Go as far towards them as the budget allows, if that comes nearer to the goal.
+    """
+    within_tolerance = path.converged().copy()
+    path.move_to(weights.copy())
+    path.shrink((1 - 1e-12) * budget / path.point.change)
+    if path.point.distance > within_tolerance.distance:
+        path.restore(within_tolerance)
+    return Outcome.OVER_BUDGET
 
 
 def _spend(path: Continuation, budget: float) -> Outcome:

@@ -19,7 +19,7 @@ class Method:
     # The loss that it minimises. A fixed rule minimises neither.
     minimises: Literal["plain", "adapted"] | None = None
     takes: tuple[Feature, ...] = ()
-    # Whether it ends at a proven optimum. Such a method takes the three stopping rules, and its
+    # Whether it proves a bound on the loss. Such a method takes the three stopping rules, and its
     # module also has `frontier(problem, points)`.
     proves: bool = False
 
@@ -50,7 +50,7 @@ class Method:
         require_room_for_method(posed, self.module, self.label)
 
     def solve(self, posed: "Problem", **settings: Any) -> "Solution":
-        """Run the method. Every result is checked here, on its only way out of the solver."""
+        """Run the method. Its result is checked here, before any front end sees it."""
         from fairpagerank.methods.checks import check  # loads the kernels, which --help must not
 
         self.require_room(posed)

@@ -1,7 +1,7 @@
 """Boost for a goal on the top places: choose the nodes, and then solve for them.
 
-The divergence is proven least for the chosen nodes, and not over all choices. That a goal is out of
-reach is never proven: the search only fails to meet it.
+The bound on the divergence is proven for the chosen nodes, and not over all choices. That a goal is
+out of reach is never proven: the search only fails to meet it.
 """
 
 from dataclasses import replace
@@ -76,11 +76,11 @@ def _search(
             key=lambda goal: int(problem.pool_of[goal.first_group]),
         )
     }
-    lowest_in, highest_in = np.zeros(len(scores), np.intp), np.full(len(scores), _NEVER)
+    allowed_from, required_from = np.zeros(len(scores), np.intp), np.full(len(scores), _NEVER)
     for _ in range(choices):
         constrained, rankings, chosen = problem, [], []
         for pool, goals in by_pool.items():
-            if (cuts := choose_cuts(goals, scores, lowest_in, highest_in)) is None:
+            if (cuts := choose_cuts(goals, scores, allowed_from, required_from)) is None:
                 return None
             if cuts:
                 rankings.append(Ranking(constrained, pool, cuts, goals[0].lead, scores))
@@ -90,7 +90,7 @@ def _search(
         search = PlacesSearch(ascent, rankings)
         if search.run() is Outcome.REACHED:
             return ascent
-        if not _pass_over(search, rankings, chosen, lowest_in, highest_in):
+        if not _pass_over(search, rankings, chosen, allowed_from, required_from):
             return None
     return None
 
@@ -99,8 +99,8 @@ def _pass_over(
     search: PlacesSearch,
     rankings: list[Ranking],
     chosen: list[list[Cut]],
-    lowest_in: np.ndarray,
-    highest_in: np.ndarray,
+    allowed_from: np.ndarray,
+    required_from: np.ndarray,
 ) -> bool:
     """Rule out, in place, the nodes that could not be moved. False if there were none.
 
@@ -119,10 +119,10 @@ def _pass_over(
         tops = [len(ranking.nodes) - len(cut.outside) for cut in cuts]
         if is_lift:
             for top, cut in zip(tops[::-1], cuts[::-1], strict=True):
-                lowest_in[np.intersect1d(stuck, cut.inside)] = top + 1
+                allowed_from[np.intersect1d(stuck, cut.inside)] = top + 1
         else:
             for top, cut in zip(tops, cuts, strict=True):
-                highest_in[np.intersect1d(stuck, cut.outside)] = top
+                required_from[np.intersect1d(stuck, cut.outside)] = top
     return True
 
 

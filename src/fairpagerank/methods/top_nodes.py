@@ -23,33 +23,33 @@ _NO_SCORE = 1e-30
 def choose_cuts(
     goals: Sequence[Places],
     scores: Floats,
-    lowest_in: NDArray[np.intp],
-    highest_in: NDArray[np.intp],
+    allowed_from: NDArray[np.intp],
+    required_from: NDArray[np.intp],
 ) -> list[Cut] | None:
-    """One cut for each K, rising. None if no choice of nodes meets the goals.
+    """One cut for each K, rising. None if no choice of nodes was found that meets the goals.
 
     Args:
         goals: Those whose layers rank the same nodes.
         scores: (nodes,).
-        lowest_in: (nodes,): a node may only be in a top K of at least this.
-        highest_in: (nodes,): a node must be in every top K of at least this.
+        allowed_from: (nodes,): a node may only be in a top K of at least this.
+        required_from: (nodes,): a node must be in every top K of at least this.
     """
     tops = sorted({goal.top for goal in goals})
     ranked = np.flatnonzero(goals[0].layer.is_grouped)
     ranked = ranked[np.argsort(-scores[ranked], stable=True)]
     parts = [_limited_parts(goal)[:, ranked] for goal in goals]
     # Nodes of one kind are interchangeable, so only the highest of each kind can be chosen.
-    kinds = _kinds(sp.vstack(parts), lowest_in[ranked], highest_in[ranked])
+    kinds = _kinds(sp.vstack(parts), allowed_from[ranked], required_from[ranked])
     rank_in_kind = _ranks_within(kinds)
-    candidates = np.flatnonzero((rank_in_kind < tops[-1]) | (highest_in[ranked] <= tops[-1]))
+    candidates = np.flatnonzero((rank_in_kind < tops[-1]) | (required_from[ranked] <= tops[-1]))
     nodes = ranked[candidates]
     chosen = _solve(
         goals,
         [each[:, candidates] for each in parts],
         np.log(np.maximum(scores[nodes], _NO_SCORE)),
         (
-            np.greater_equal.outer(tops, highest_in[nodes]),
-            np.greater_equal.outer(tops, lowest_in[nodes]),
+            np.greater_equal.outer(tops, required_from[nodes]),
+            np.greater_equal.outer(tops, allowed_from[nodes]),
         ),
     )
     if chosen is None:

@@ -43,7 +43,10 @@ def widest_margins(problem: Problem, part: float) -> Floats:
 
 
 def relaxed_to(problem: Problem, shares: Floats) -> Problem:
-    """The problem with each limit that these shares violate moved to a little beyond them."""
+    """The problem with each limit that these shares violate moved to a little beyond them.
+
+    Its importance is raised too, so that exact targets use only their part of the tolerance.
+    """
     is_violated, nearest = problem.violates(shares), problem.nearest(shares)
     beyond = PART_OF_TOLERANCE * TOLERANCE / problem.scale / max(is_violated.sum(), 1) ** 0.5
     beyond = np.minimum(beyond, RELATIVE_TOLERANCE * np.maximum(shares, nearest))

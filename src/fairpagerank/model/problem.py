@@ -7,12 +7,13 @@ exact target is both. With p the PageRank vector, the share is
 
 where a_k marks the members (a group, or one node) and b_k the pool: the nodes of whose total score
 it is a share. The pool is every node, unless some have no group. With nearest(s) the shares
-clipped to their limits, and w_k a constraint's importance,
+clipped to their limits, and ω_k a constraint's importance,
 
-    residual = scale · (nearest(s) − s)         scale_k = √(w_k / the number of restart vectors)
+    residual = scale · (nearest(s) − s)         scale_k = √(ω_k / the number of restart vectors)
     loss = ‖residual‖²                          distance = ‖residual‖ = √loss
 
-where the norm also runs over the restart vectors, of which the adapted loss has one a group.
+where the norm also runs over the restart vectors, of which the adapted loss has one a group. ω is
+1 / the number of groups in the layer, so that the loss of one layer is a mean square.
 
 Weights P̂ are feasible if each row sums to 1, and (1 − δ)P − ε ≤ P̂ ≤ (1 + δ)P + ε on the existing
 edges. Those are the edges' bounds. "Floor" and "cap" always mean the limits of a share.
@@ -24,7 +25,7 @@ same multiplier on the residual.
     symbol  variable        symbol  variable
     P       graph.weights   a       members
     β       damping         b       pools[pool_of]
-    v       restarts        w       importance
+    v       restarts        ω       importance
 """
 
 from collections.abc import Sequence
@@ -61,6 +62,7 @@ TOLERANCE = 1e-4
 # for a small target.
 RELATIVE_TOLERANCE = 0.01
 # A floor or a cap must hold to PageRank's own error, which is 1e-9 in each sum of a share's ratio.
+# A pool with a tiny score magnifies that error, and the share is then as computed, not as proven.
 SHARE_ERROR = 2e-9
 # Stands in for the score of a pool that no walk reaches, so that its shares stay finite.
 _EMPTY_POOL = 1e-30

@@ -1,36 +1,36 @@
 """Least change: the weights nearest to the original ones whose shares are close to their limits.
 
-**The problem.** For a radius d,
+**The problem.** For a radius ρ,
 
-    minimise  ½‖w − w₀‖²   over w in W,   subject to  ‖r(w)‖ ≤ d.
+    minimise  ½‖w − w₀‖²   over w in W,   subject to  ‖t(w)‖ ≤ ρ.
 
 W holds the feasible weights: each row sums to 1, and each edge lies between its lower and upper
-bounds. The residual is r = scale · (nearest allowed share − share), and ‖r‖ = √loss is called the
+bounds. The residual is t = scale · (nearest allowed share − share), and ‖t‖ = √loss is called the
 distance. W is convex, but the shares s(w) are not linear in w, so the problem is not convex. By
-default d is the certificate's lower bound on the distance, plus the tolerance.
+default ρ is the certificate's lower bound on the distance, plus the tolerance.
 
 **The subproblem** (`subproblem.py`). At the current weights wₖ the shares are replaced by their
 linearisation ŝ(w) = s(wₖ) + J(w − wₖ) (`jacobian.py`), and each row i gets a proximal term. There
-is a multiplier y for each entry of the residual, ≥ 0 on a floor and ≤ 0 on a cap. With ℓ(y) the
+is a multiplier y for each entry of the residual, ≥ 0 on a floor and ≤ 0 on a cap. With φ(y) the
 floor where y > 0 and the cap where y < 0, the Lagrangian is
 
-    L(w, y) = ½‖w − w₀‖² + ½ Σᵢ ρᵢ‖wᵢ − wₖᵢ‖² + y · scale · (ℓ(y) − ŝ(w)) − ψ(‖y‖).
+    L(w, y) = ½‖w − w₀‖² + ½ Σᵢ κᵢ‖wᵢ − wₖᵢ‖² + y · scale · (φ(y) − ŝ(w)) − ψ(‖y‖).
 
-With ψ(t) = d · t this is the linearised problem exactly. L is minimised over W by one projection
+With ψ(‖y‖) = ρ‖y‖ this is the linearised problem exactly. L is minimised over W by one projection
 for each row. With λ = scale · y, the multipliers on the shares themselves,
 
-    wᵢ(y) = Project((1 − θᵢ) · (w₀ + Jᵀλ)ᵢ + θᵢ · wₖᵢ),    θᵢ = ρᵢ / (1 + ρᵢ).
+    wᵢ(y) = Project((1 − θᵢ) · (w₀ + Jᵀλ)ᵢ + θᵢ · wₖᵢ),    θᵢ = κᵢ / (1 + κᵢ).
 
 The dual g(y) = L(w(y), y) is concave and piecewise smooth, with gradient
-scale · (ℓ(y) − ŝ(w(y))) − ψ'(‖y‖) · y / ‖y‖. Semismooth Newton steps maximise it.
+scale · (φ(y) − ŝ(w(y))) − ψ'(‖y‖) · y / ‖y‖. Semismooth Newton steps maximise it.
 
 **Continuation** (`stepper.py`, `step_control.py`). ‖y‖ is the slope of ½‖w − w₀‖² against the
 distance. ψ is bent so that ‖y‖ grows only a few times over in a step. The iterates thus follow the
 frontier between change and distance, where one long step could end in a poor local minimum. A step
-is accepted or rejected by its gain ratio, which also sets ρ, as in Levenberg–Marquardt.
+is accepted or rejected by its gain ratio, which also sets κ, as in Levenberg–Marquardt.
 
-**The stopping test** (`continuation.py`). Stop when ‖r‖ ≤ d with converged PageRank, ‖r‖ is not
-needlessly far below d, and either the last step was short beside ‖w − w₀‖ or several steps have
+**The stopping test** (`continuation.py`). Stop when ‖t‖ ≤ ρ with converged PageRank, ‖t‖ is not
+needlessly far below ρ, and either the last step was short beside ‖w − w₀‖ or several steps have
 saved no change. When progress is slow, the certificate is asked for a higher bound. If the steps
 stall and the reachable shares are convex, restart from the certificate's Frank–Wolfe point.
 
@@ -40,16 +40,16 @@ accurately J or the subproblem was solved. That no smaller change reaches the sa
 proven: the stopping test is a heuristic for a local minimum.
 
     symbol      variable                        shape
-    w, w₀       weights, graph.weights          edges
+    w, w₀       weights, graph.weights          edges: P̂ and P as vectors
     ‖w − w₀‖    change (never its square)
     s           shares                          restarts × constraints
-    r, ‖r‖      residual, distance              restarts × constraints
-    d           radius
+    t, ‖t‖      residual, distance              restarts × constraints
+    ρ           radius
     y, ‖y‖      multipliers, multiplier_norm    restarts × constraints
     λ           share_multipliers               restarts × constraints
     J           Jacobian                        never stored
     ψ           NormPenalty
     g, ∇g       Trial.dual, Trial.gradient      restarts × constraints
-    ρ, θ        proximal_weights, blend         nodes
-    μ           regularisation, in ρᵢ = μ · ‖λ‖ · ‖scoresᵢ‖
+    κ, θ        proximal_weights, blend         nodes
+    ν           regularisation, in κᵢ = ν · ‖λ‖ · ‖scoresᵢ‖
 """

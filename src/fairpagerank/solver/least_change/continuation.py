@@ -59,8 +59,8 @@ class Request:
 class Continuation:
     """Holds the current point, which starts at the original weights, and moves it.
 
-    `tolerance` is in distance, and `max_iterations` limits the steps of each `advance`. Callers
-    read the attributes, and change them only through the methods.
+    `tolerance` is in distance, and `max_iterations` limits the steps of each `advance`, apart from
+    those that follow a restart. Callers read the attributes, and change them only by its methods.
     """
 
     def __init__(self, problem: Problem, tolerance: float, max_iterations: int) -> None:
@@ -82,7 +82,7 @@ class Continuation:
         return self._stepper.multiplier_norm
 
     @property
-    def multipliers(self) -> Floats:
+    def share_multipliers(self) -> Floats:
         """λ of the last accepted step, as restarts × constraints."""
         return self.problem.scale * self._stepper.multipliers
 
@@ -139,7 +139,7 @@ class Continuation:
         return outcome
 
     def _radius(self, request: Request) -> float:
-        """The radius d. It can rise from step to step, with the certificate's bound."""
+        """The radius ρ. It can rise from step to step, with the certificate's bound."""
         if request.radius is None:
             return self.certificate.bound + self.tolerance
         return max(request.radius, self.certificate.bound + FINEST)

@@ -49,7 +49,7 @@ class Jacobian:
         self._indicators = problem.members[self._included].T.toarray(order="C")
         if own:
             self._indicators = np.hstack([problem.pools[own].T, self._indicators])
-        self._visits = self._indicators.copy()
+        self._adjoints = self._indicators.copy()
         # The limits on single nodes that lack a column, their nodes, and the adjoint solution for
         # their multipliers.
         self._singles = np.arange(problem.individual_count, len(problem.caps))
@@ -75,7 +75,7 @@ class Jacobian:
             self._add_node_columns(((share_multipliers != 0) | (violation != 0))[0, self._singles])
             has_multipliers = share_multipliers[0, self._singles].any()
             self._correct(weights, share_multipliers if has_multipliers else violation, error)
-        self._walk.refine_values(weights, self._indicators, self._visits, error)
+        self._walk.refine_values(weights, self._indicators, self._adjoints, error)
 
     def apply_transpose(self, share_multipliers: Floats) -> Floats:
         """Jᵀλ in factored form, for a λ of restarts × constraints.
@@ -83,14 +83,14 @@ class Jacobian:
         Returns values, nodes × restarts. The entry of Jᵀλ on edge (i, j) is scores[i] · values[j].
         """
         rewards = self._factor * share_multipliers
-        by_column = np.zeros((len(rewards), self._visits.shape[1]))
+        by_column = np.zeros((len(rewards), self._adjoints.shape[1]))
         by_column[:, self._offset :] = rewards[:, self._included]
         weighted = by_column[:, self._offset :] * self._shares[:, self._included]
         for at, columns in self._pool_columns.items():
             in_pool = self._problem.pool_of[self._included] == at
             by_column[:, columns] -= weighted[:, in_pool].sum(axis=1, keepdims=True)
         values = aligned_empty(*self._problem.restarts.shape)
-        np.matmul(self._visits, by_column.T, out=values)
+        np.matmul(self._adjoints, by_column.T, out=values)
         if len(self._singles):
             on_singles = rewards[0, self._singles]
             values[:, 0] += self._on_nodes(on_singles)
@@ -102,7 +102,7 @@ class Jacobian:
 
         Δw is given by its `inflows`, nodes × restarts: inflows[j] = Σᵢ scores[i] · Δw[i, j].
         """
-        by_column, product = inflows.T @ self._visits, np.zeros_like(self._shares)
+        by_column, product = inflows.T @ self._adjoints, np.zeros_like(self._shares)
         product[:, self._included] = by_column[:, self._offset :]
         for at, columns in self._pool_columns.items():
             constraints = self._included[self._problem.pool_of[self._included] == at]
@@ -133,11 +133,11 @@ class Jacobian:
     def _add_columns(self, constraints: np.ndarray) -> None:
         added = self._problem.members[constraints].T.toarray(order="C")
         self._indicators = np.hstack([self._indicators, added])
-        self._visits = np.hstack([self._visits, added])
+        self._adjoints = np.hstack([self._adjoints, added])
         self._included = np.append(self._included, constraints)
 
     def _add_node_columns(self, is_active: np.ndarray) -> None:
-        entries = self._visits.size + is_active.sum() * len(self._visits)
+        entries = self._adjoints.size + is_active.sum() * len(self._adjoints)
         if is_active.any() and entries <= _AFFORDABLE_ENTRIES:
             self._add_columns(self._singles[is_active])
             self._singles, self._nodes = self._singles[~is_active], self._nodes[~is_active]

@@ -4,7 +4,7 @@ import numpy as np
 
 # Thresholds on the gain ratio: a step's actual gain over the gain that the linearisation predicted.
 _POOR_RATIO, _GOOD_RATIO = 0.25, 0.7
-# The regularisation μ rises faster than it falls, so that it does not oscillate.
+# The regularisation ν rises faster than it falls, so that it does not oscillate.
 _REGULARISATION_RISE, _REGULARISATION_FALL = 4, 2
 _MIN_REGULARISATION, _MAX_REGULARISATION = 0.05, 1e6
 # ‖y‖ may grow by this factor in a step. More saves steps, but ends in poorer local minima.
@@ -19,7 +19,7 @@ _SLOW, _FIRST_STEPS = 0.75, 2
 # Progress has ended if a whole window gains less than this part of distance − radius.
 _NO_PROGRESS = 0.1
 # After this many rejected steps in a row, suspect that the radius is infeasible. After the second
-# number, give up: by then μ has gone from its minimum to its maximum.
+# number, give up: by then ν has gone from its minimum to its maximum.
 _SUSPECT_REJECTIONS, _MAX_REJECTIONS = 3, 16
 
 
@@ -27,7 +27,7 @@ class StepControl:
     """The state of one run of steps towards one radius."""
 
     def __init__(self) -> None:
-        self.regularisation = 0.0  # μ
+        self.regularisation = 0.0  # ν
         self.growth = 1.0  # the factor by which the next step may raise ‖y‖
         self.was_limited = False  # the limit on ‖y‖ kept the last accepted step from the radius
         self.rejections = 0  # in a row

@@ -31,7 +31,7 @@ _JACOBIAN_ERROR = 0.02
 # Near the certificate's bound small derivatives decide, so the error is also at most this many
 # times distance − bound.
 _JACOBIAN_ERROR_NEAR_BOUND = 10
-# A μ above this means that steps keep failing, perhaps from that error, so it is then reduced.
+# A ν above this means that steps keep failing, perhaps from that error, so it is then reduced.
 _HIGH_REGULARISATION = 100
 # The dual gradient is brought down to this part of the distance that remains to be gained.
 _SUBPROBLEM_ACCURACY = 0.1

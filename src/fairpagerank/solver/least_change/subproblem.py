@@ -126,7 +126,7 @@ class Subproblem:
         self._buffer = spare
 
     def unclipped_curvature(self, direction: Floats) -> float:
-        """‖Jᵀ(scale · direction)‖² with each row centred: as if no edge met a bound, and ρ = 0."""
+        """‖Jᵀ(scale · direction)‖² with each row centred: as if no edge met a bound, and κ = 0."""
         graph, is_movable = self._problem.graph, self._walk.feasible[-1]
         self._free[:] = graph.indices
         self._free_count[:] = np.diff(graph.indptr) * is_movable
@@ -138,7 +138,7 @@ class Subproblem:
     ) -> Trial:
         """Maximise the dual until ‖∇g‖ ≤ `accuracy`, or the evaluations run out.
 
-        `start` is the first y, restarts × constraints and not all 0. `proximal_weights` is ρ, one
+        `start` is the first y, restarts × constraints and not all 0. `proximal_weights` is κ, one
         a node. Returns the best trial, whose weights are feasible however inexact the solve.
         """
         self._blend = proximal_weights / (1 + proximal_weights)
@@ -197,7 +197,7 @@ class Subproblem:
         shift = self._residual_shift()
         to_cap, to_floor = self._to_cap + shift, self._to_floor + shift
         residual = np.minimum(to_cap, 0) + np.maximum(to_floor, 0)
-        # scale · (ℓ(y) − ŝ). Where y is 0, the residual is the subgradient of least size.
+        # scale · (φ(y) − ŝ). Where y is 0, the residual is the subgradient of least size.
         to_limit = np.where(multipliers > 0, to_floor, np.where(multipliers < 0, to_cap, residual))
         norm = float(np.linalg.norm(multipliers))
         value, derivative, _ = penalty.at(norm)
