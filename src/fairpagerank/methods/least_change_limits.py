@@ -19,6 +19,7 @@ from fairpagerank.model.problem import RELATIVE_TOLERANCE, SHARE_ERROR, TOLERANC
 from fairpagerank.solver.boost.ascent import DualAscent
 from fairpagerank.solver.least_change.continuation import Continuation, Request
 from fairpagerank.solver.stopping import MAX_ITERATIONS, OPTIMAL, Outcome, proven_stop
+from fairpagerank.support.messages import notes
 
 # A margin is at most this part of its limit, and at most this much.
 _WIDEST_MARGIN, _MOST_MARGIN = RELATIVE_TOLERANCE / 10, TOLERANCE / 4
@@ -55,17 +56,19 @@ def meet_limits(problem: Problem, max_iterations: int) -> tuple[list[Continuatio
         paths[0].advance(Request(TOLERANCE))
         if is_finished(paths[0]):
             return paths, bound, outcome
-    # The usual margins may not fit inside what is reachable. Those that boost has kept do.
+    # The usual margins may not fit inside what is reachable, but the witness's slack does. Try that
+    # on the relaxed limits alone, and then on all.
     margins = np.minimum(widest_margins(relaxed, _WIDEST_MARGIN), _MOST_MARGIN)
-    kept = np.minimum(witness - relaxed.floors, relaxed.caps - witness).clip(0, margins)
+    slack = np.minimum(witness - relaxed.floors, relaxed.caps - witness).clip(0, margins)
     is_violated = (relaxed.floors != problem.floors) | (relaxed.caps != problem.caps)
-    attempts = [] if relaxed is problem else [np.where(is_violated, kept, margins)]
-    for margins in [*attempts, kept]:
+    attempts = [] if relaxed is problem else [np.where(is_violated, slack, margins)]
+    for margins in [*attempts, slack]:
         paths.append(Continuation(_aim(relaxed, margins), TOLERANCE, max_iterations))
         paths[-1].advance(Request(TOLERANCE))
         if is_finished(paths[-1]):
             return paths, bound, outcome
     # Boost's weights meet more of the goal than any that were found here.
+    notes.warning("Least change did not converge on this goal, so these are boost's weights.")
     paths[-1].move_to(ascent.walk.weights.copy())
     return paths, bound, outcome
 

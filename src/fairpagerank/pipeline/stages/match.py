@@ -3,6 +3,7 @@
 from typing import Any
 
 from fairpagerank.methods import least_change
+from fairpagerank.methods.checks import check
 from fairpagerank.pipeline.columns import SCHEMAS
 from fairpagerank.pipeline.posing import posed_run
 from fairpagerank.pipeline.stored import read_result
@@ -16,6 +17,7 @@ def run(task: Task, adapted: bool, **which: Any) -> None:
         (plain.adapted(), measured["adapted_loss"]) if adapted else (plain, measured["loss"])
     )
     ours = least_change.match(problem, loss)
+    check(problem, ours, {"max_loss": loss})
     assert ours.scores is not None
     row |= {
         "loss": loss,
