@@ -123,7 +123,7 @@ def _check_limits(limits: Limits, names: Sequence[object]) -> None:
     both = np.array([limits.floors, limits.caps])
     is_share = ((both >= 0) & (both <= 1)) | np.isinf(both)
     for at in np.flatnonzero(~is_share.all(axis=0) | (limits.floors > limits.caps)):
-        name, (floor, cap) = names[at], both[:, at]
+        name, (floor, cap) = names[int(at)], both[:, at]
         if wrong := [each for each in (floor, cap) if not (0 <= each <= 1 or np.isinf(each))]:
             raise InputError(f"The target of {str(name)!r} must be from 0 to 1, not {wrong[0]:g}.")
         if floor > cap:

@@ -107,7 +107,8 @@ class MultiplierSearch:
                 return point
             old = relaxed_limits(self.problem, point.multipliers, 0)
             shift = relaxed_limits(problem, point.multipliers, 0) - old
-            return replace(point, value=point.value + point.multipliers * point.pool_scores @ shift)
+            rise = float(point.multipliers * point.pool_scores @ shift)
+            return replace(point, value=point.value + rise)
 
         self._base, last = self._base and moved(self._base), moved(last)
         self.problem = problem
@@ -191,7 +192,7 @@ class MultiplierSearch:
         if base.value is not None and point.value is not None:
             # The values leave out the penalty itself.
             costs = self._penalty.cost(point.multipliers) - self._penalty.cost(base.multipliers)
-            rise = point.value - base.value + costs @ point.pool_scores
+            rise = point.value - base.value + float(costs @ point.pool_scores)
             is_worse = end_slope < -_CLEARLY_PAST * slope and rise < 0
         most = 1 if point.value is None else _MAX_BACKTRACKS
         if is_worse and self._backtracks < most:

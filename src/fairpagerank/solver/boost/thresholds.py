@@ -16,7 +16,7 @@ cap of the largest that it must be out of.
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import scipy.sparse as sp
@@ -96,7 +96,7 @@ class Ranking:
         entries = (np.ones(count), self.nodes, np.arange(count + 1))
         members = sp.csr_array(entries, shape=(count, problem.graph.node_count))
         added = {"pool_of": self._pool, "targets": np.nan, "floors": -np.inf, "caps": np.inf}
-        longer = {
+        longer: dict[str, Any] = {
             name: np.append(getattr(problem, name), np.full(count, value))
             for name, value in (added | {"importance": 1.0}).items()
         }

@@ -118,7 +118,7 @@ class Jacobian:
 
     def _on_nodes(self, multipliers: Floats) -> Floats:
         """(nodes,), from one for each of `_singles`. A node may have both a target and a cap."""
-        return np.bincount(self._nodes, multipliers, self._problem.graph.node_count)
+        return np.asarray(np.bincount(self._nodes, multipliers, len(self._node_values)), float)
 
     def _parts_of(self, pool: int) -> np.ndarray:
         """The columns of a layer's groups, if all have one and together they are the pool."""
