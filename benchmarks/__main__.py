@@ -10,6 +10,7 @@ from pathlib import Path
 from benchmarks import (
     commands,
     files,
+    kinds,
     large_files,
     links,
     paper_algorithm,
@@ -24,6 +25,7 @@ DEFAULT = {
     "places": slashdot.places,
     "hopeless-caps": slashdot.hopeless_caps,
     "scaling": scaling.by_edges,
+    "kinds": kinds.run,
     "groups": scaling.by_groups,
     "hub": scaling.with_hub,
     "csv": files.large_csv,
