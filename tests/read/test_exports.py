@@ -126,6 +126,13 @@ def test_a_frame_of_groups_is_matched_by_its_ids(papers, options):
     assert fpr.audit(EDGES, papers, **options).shares["x"] == share_of_first_three()
 
 
+def test_whole_numbers_in_parquet_tell_the_columns(here):
+    padded = EDGES.set_axis(["x", "y"], axis=1).assign(oci=range(100, 100 + len(EDGES)))
+    padded[["oci", "x", "y"]].to_parquet("e.parquet")
+    PAPERS.to_parquet("g.parquet")
+    assert fpr.audit("e.parquet", "g.parquet").shares["x"] == share_of_first_three()
+
+
 def test_row_numbers_that_may_be_ids_need_a_choice():
     papers = PAPERS.rename(columns={"paper_id": "nr"}).sort_values("field")
     with pytest.raises(fpr.InputError, match="likely reading is id_column='nr'"):

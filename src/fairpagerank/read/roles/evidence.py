@@ -186,6 +186,12 @@ class _Texts:
 def _among(column: Any, values: set[str]) -> Iterable[str]:
     if not isinstance(column, _Texts):
         return values.intersection(map(str, column))
+    numbers = column.table.columns[column.at]
+    if pa.types.is_signed_integer(numbers.type):  # many times faster than by way of text
+        whole = [int(each) for each in values if re.fullmatch(r"0|-?[1-9][0-9]{0,18}", each)]
+        whole = [each for each in whole if abs(each) < 2**63]
+        is_wanted = pc.is_in(numbers.cast(pa.int64()), pa.array(whole, pa.int64()))
+        return map(str, pc.unique(numbers.filter(is_wanted)).to_pylist())
     wanted, found = pa.array(values, pa.string()), set()
     for start in range(0, len(column), 2**22):
         try:
