@@ -79,7 +79,7 @@ def share_sheet(found: Additions, table: ShareTable) -> Sheet:
     sheet, digits = table.sheet(with_ranges=False), table.digits
     columns = {"after": [digits(found.shares[at]) for at in table.sets]}
     if not np.isnan(ranges := found.ranges[table.sets]).all():
-        columns["with any links"] = [_range_text(*each, digits) for each in ranges]
+        columns["with any links"] = [_range_text(low, high, digits) for low, high in ranges]
     header = ["before" if title == "share" else title for title in sheet.header]
     rows = zip(sheet.rows, *columns.values(), strict=True)
     return Sheet([*header, *columns], [[*row, *map(Cell, more)] for row, *more in rows])
