@@ -31,8 +31,13 @@ _MARGIN = 1.5e-3
 _STANDARD_ERRORS = 2
 # One trial changes the log of a group's scores by at most about this much,
 _LONGEST_STEP = 1.5
-# and multiplies the secant's estimate of the step that it needs by a factor in this range.
-_SECANT = (0.5, 2.0)
+# and the secant's estimate of the step that it needs by at most this factor.
+_SECANT = 2.0
+# Under this, a log factor is too much a matter of single places to estimate a slope from.
+_TELLING = 0.02
+# From shares that are out of reach, go back to this part of the way to the nearest ones, and give
+# up after so many times.
+_RETREAT, _MAX_RETREATS = 0.95, 4
 # The search's limits leave this part of the range between the user's own floor and cap.
 _ROOM = 1e-3
 
@@ -97,10 +102,17 @@ class _Search:
         assert problem.lists is not None
         self.problem, self.goal, self._solve = problem, problem.lists, solve
         self.groups = np.flatnonzero(self.goal.has_limit)
-        self.error, self.trials = _ROUGH, 0
+        self.error, self.trials, self._retreats = _ROUGH, 0, 0
         self._class_of = classes_of(problem, self.groups)
         self._is_exact = (self.goal.floors == self.goal.caps)[self.groups]
         self._margin = _MARGIN
+        sizes = [len(layer.groups) for layer in problem.graph.layers]
+        layer_of = np.repeat(np.arange(len(sizes)), sizes)[self.groups]
+        self._whole_layers = [
+            layer_of == at
+            for at, size in enumerate(sizes)
+            if self._is_exact[layer_of == at].sum() == size
+        ]
 
     def run(self, first: Solution) -> _Trial:
         """The best trial, starting from the solution to the rest of the goal."""
@@ -113,26 +125,39 @@ class _Search:
                 self.error = CONVERGED  # and go on, if the rough scores were misleading
                 best = trial = self._measure(trial.solution, trial.sides)
                 continue
-            steps = (gains * trial.log_factors).clip(-_LONGEST_STEP, _LONGEST_STEP)
-            wanted = (self._shares(trial.solution, steps) + offsets).clip(0, 1)
-            posed = self._with_limits(wanted, np.where(trial.sides, trial.sides, np.sign(steps)))
-            solution = self._solve(posed)
-            self.trials, idle = self.trials + 1, idle + 1
-            if not self._meets_the_rest(solution):
-                gains = steps / np.where(steps, trial.log_factors, 1) / 2 + (steps == 0)
-                continue
-            last, trial = trial, self._measure(solution, self._sides(posed, solution))
+            if not (step := self._step(trial, gains * trial.log_factors, offsets)):
+                break
+            last, (trial, offsets) = trial, step
             gains = _secant(gains, last.log_factors, trial.log_factors)
-            # A tolerance leaves the shares short of their limits, by about as much each time.
-            is_offset = (trial.sides != 0) & (solution.stop is Stop.TARGET_MET)
-            offsets = is_offset * (wanted - self._shares(solution))
             if trial.rank < best.rank:
                 best, idle = trial, 0
-            elif np.abs(trial.log_factors).max() < np.abs(last.log_factors).max() / 2:
-                idle -= 1
-            else:
+            elif np.abs(trial.log_factors).max() >= np.abs(last.log_factors).max() / 2:
+                idle += 1
                 self._margin /= 2  # it may be wider than the room between a floor and a cap
         return best
+
+    def _step(self, last: _Trial, steps: Floats, offsets: Floats) -> tuple[_Trial, Floats] | None:
+        """The next trial, and how far a tolerance left its shares from their limits.
+
+        Shares out of reach give no trial. The weights that come nearest to them leave some scores
+        under PageRank's own error, and rounding would then decide the lists. None ends the search.
+        """
+        now, sides = self._shares(last.solution), np.where(last.sides, last.sides, np.sign(steps))
+        steps = steps * _LONGEST_STEP / np.abs(steps).max(initial=_LONGEST_STEP)
+        wanted = (self._shares(last.solution, steps) + offsets).clip(0, 1)
+        while self._retreats < _MAX_RETREATS:
+            posed = self._with_limits(wanted, sides)
+            solution = self._solve(posed)
+            if solution.stop is Stop.TARGET_MET:
+                self.trials += 1
+                trial = self._measure(solution, self._sides(posed, solution))
+                limits = np.where(sides > 0, posed.floors[self.groups], posed.caps[self.groups])
+                return trial, np.where(trial.sides, limits - self._shares(solution), 0)
+            self._retreats += 1
+            # Any shares between two that can be reached together with the rest can be too.
+            part = _RETREAT if self._meets_the_rest(solution) else 0.5
+            wanted = now + part * (self._shares(solution) - now)
+        return None
 
     def _measure(self, solution: Solution, sides: Floats) -> _Trial:
         problem, users = self.problem, self.goal.searched
@@ -144,6 +169,8 @@ class _Search:
         progress.info("Trial %d: parts of the lists %s", self.trials, parts.round(4))
         logs = reranking.log_factors(floors, caps, sides)
         logs += self._margin * np.where(sides, sides, np.sign(logs)) * ~self._is_exact
+        for groups in self._whole_layers:  # a factor that all of a layer's groups share is none
+            logs[groups] -= logs[groups] @ self._shares(solution)[groups]
         # An exact target is met anywhere within its tolerance.
         allowed = self.goal.allowed(found._replace(errors=found.errors / 3))
         floors, caps = np.where(self._is_exact, np.take(allowed, self.groups, 1), (floors, caps))
@@ -197,16 +224,19 @@ class _Search:
         return (1.0 * is_lifted - is_lowered)[self.groups]
 
     def _meets_the_rest(self, solution: Solution) -> bool:
-        """Shares that are out of reach still give a trial, unless that costs the user's goal."""
         problem, scores = self.problem, solution.scores
         assert scores is not None
-        if solution.stop is Stop.TARGET_MET:
-            return True
         return problem.is_met(problem.shares(scores)) and not problem.place_misses(scores)
 
 
 def _secant(gains: Floats, before: Floats, after: Floats) -> Floats:
-    """The step in the log of a group's scores that one unit of its log factor turns out to need."""
-    is_telling = (np.abs(before) > 2 * _MARGIN) & (np.abs(after) < np.abs(before) * 3)
-    gained = np.where(is_telling, 1 - after / np.where(before, before, 1), 1)
-    return gains / gained.clip(*_SECANT)
+    """The step in the log of a group's scores that one unit of its log factor turns out to need.
+
+    A group whose own step was small was moved mostly by the others' steps, or by single places, so
+    its gain never grows.
+    """
+    achieved = np.where(before, 1 - after / np.where(before, before, 1), 1)
+    is_large = np.abs(before) >= max(np.abs(before).max() / 2, _TELLING)
+    return gains / achieved.clip(
+        np.where(is_large, 1 / _SECANT, 1), np.where(is_large, _SECANT, 1.2)
+    )

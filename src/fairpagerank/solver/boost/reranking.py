@@ -57,8 +57,8 @@ class Reranking:
     def lists(self, users: Nodes) -> UserLists:
         """As they are, without any factor."""
         best = np.argsort(-self._scores, axis=1, stable=True)[:, : self._size]
-        chosen = (np.take_along_axis(each, best, 1) for each in (self._items, self._scores))
-        return UserLists(users, *chosen)
+        items = np.take_along_axis(self._items, best, 1)
+        return UserLists(users, items, np.take_along_axis(self._scores, best, 1))
 
     def parts(self, log_factors: Floats) -> Floats:
         """Each group's part of the lists, if its members' scores were multiplied by its factor."""
