@@ -79,7 +79,7 @@ def test_the_report_names_who_entered_and_shows_lists_with_titles(kinds):
     run("reweight", *LISTS, *goal, "--report", "report.html")
     page, scores = Path("report.html").read_text(), pd.read_csv("scores.csv").dropna()
     before, after = ({*scores.nlargest(20, key).node} for key in ("score_before", "score"))
-    section = page[page.index("Places in the top 20") : page.index("Users' lists of 10")]
+    section = page[page.index("Places in the top 20") : page.index("Who gains inside")]
     entered, left = section.split(f"{len(before - after)} left")
     for node in after - before:
         assert html.escape(f"{node} – <b>Film</b> number {node[5:]}") in entered

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
+import scipy.sparse as sp
 from dense_lists import dense_lists, log_of, parts_of
 
 import fairpagerank as fpr
@@ -84,6 +85,21 @@ def test_a_goal_out_of_reach_gets_the_closest_result_and_a_warning(hindrance):
     assert (result.met, result.stop) == (False, "stationary")
     assert result.list_before["c"] < parts["c"] < 0.5
     assert "bounds" in hindrance or result.shares["c"] <= 0.3
+
+
+def test_no_list_rests_on_scores_under_pagerank_s_error():
+    """Most of these short lists hold every node that their user can reach."""
+    random = np.random.default_rng(11)
+    matrix = (random.random((12, 12)) < 0.35) * random.uniform(0.2, 2, (12, 12))
+    groups = np.arange(12) % 2
+    with pytest.warns(fpr.TargetWarning):
+        result = fpr.reweight(
+            sp.csr_array(matrix + matrix.T), groups, list_size=5, list_target="0>=95%"
+        )
+    assert result.lists.score.min() > 1e-8
+    assert len(result.lists) == len(
+        fpr.audit(sp.csr_array(matrix + matrix.T), groups, list_size=5).lists
+    )
 
 
 def test_a_sample_is_judged_by_users_that_the_search_did_not_see():

@@ -76,7 +76,7 @@ class Recommendations:
     @cached_property
     def median_places(self) -> Floats:
         medians = np.zeros(len(self.goal.floors))
-        for group in np.flatnonzero(self.users_reached >= 0.5):
+        for group in np.flatnonzero(self.users_reached >= 0.5).tolist():
             medians[group] = np.median(self.places(group))
         return medians
 

@@ -81,7 +81,8 @@ def most_places(layer: Layer, is_candidate: np.ndarray, count: int) -> Floats:
     order = np.lexsort((-parts, groups))
     groups, parts = groups[order], parts[order]
     rank_in_group = np.arange(len(groups)) - np.searchsorted(groups, groups)
-    return np.bincount(groups, parts * (rank_in_group < count), len(layer.groups)).round(DECIMALS)
+    places = np.bincount(groups, parts * (rank_in_group < count), len(layer.groups))
+    return places.astype(float).round(DECIMALS)
 
 
 def tops_in(top: Any) -> tuple[int, ...]:

@@ -10,6 +10,7 @@ from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from fairpagerank.metrics.change import Change
 from fairpagerank.metrics.side_effects import NO_SCORE
+from fairpagerank.metrics.standing import Standing
 from fairpagerank.model.graph import Floats, Layer
 from fairpagerank.report import style
 from fairpagerank.report.change.place_words import notable_groups
@@ -33,7 +34,8 @@ _CAP = [(-x, y) for x, y in _FLOOR]
 def share_figure(table: ShareTable, with_ranges: bool) -> Figure:
     """Each group's share, and beside it any top places and lists that were asked for."""
     standing, change, rows = table.standing, table.change, np.arange(len(table.sets))
-    problem, stages = standing.problem, [standing, *([change] if change else [])]
+    problem = standing.problem
+    stages: list[Standing | Change] = [standing, change] if change else [standing]
     panels = {"share of PageRank": ([each.shares for each in stages], problem.floors, problem.caps)}
     for top in standing.tops[-_MOST_TOPS:]:
         places = [standing.places(each.scores, top) / top for each in stages]

@@ -19,7 +19,7 @@ _MOST_ROWS = 100
 class Moves(NamedTuple):
     """The nodes that entered the top, or those that left it."""
 
-    count: int
+    total: int
     sheet: Sheet
 
 
@@ -33,7 +33,7 @@ def top_sheet(table: ShareTable, top: int) -> Sheet:
         for word, (scores, _) in stages.items()
     }
     if np.isfinite(limits := standing.place_limits(top)).any():
-        columns["goal"] = [limits_text(*each, count_text, top) for each in limits.T]
+        columns["goal"] = [limits_text(low, high, count_text, top) for low, high in limits.T]
     for word, (_, shares) in stages.items():
         columns[f"share{word}"] = list(map(table.digits, shares[: len(standing.groups)]))
     return _by_group(table, columns)
@@ -77,7 +77,7 @@ def lists_sheet(table: ShareTable) -> Sheet:
     return _by_group(table, columns)
 
 
-def example_lists(standing: Standing, change: Change | None) -> dict[str, list[Sheet]]:
+def example_lists(standing: Standing, change: Change | None) -> dict[str, Sheet]:
     """By caption: a few users' lists, before and after. What only one of the two has is marked."""
     stages = [standing.lists.judged, *([change.lists.judged] if change else [])]
     rows = dict.fromkeys(np.flatnonzero(stages[0].items[:, 0] >= 0)[:2].tolist(), "")
@@ -88,23 +88,24 @@ def example_lists(standing: Standing, change: Change | None) -> dict[str, list[S
             rows = {order[len(order) // 2]: ", a typical one of those that changed"}
             rows |= {order[-1]: ", which changed least of those"} if len(order) > 2 else {}
             rows |= {order[0]: ", which changed most"}
-    examples = {}
-    for row, why in rows.items():
-        lists = [each.items[row][each.items[row] >= 0].tolist() for each in stages]
-        words = ["before", "after"] if change else ["item"]
-        examples[f"The list of {standing.node_name(stages[0].users[row])}{why}"] = [
-            _list_sheet(standing, word, items, {*lists[0]} ^ {*lists[-1]})
-            for word, items in zip(words, lists, strict=True)
-        ]
-    return examples
+    return {
+        f"The list of {standing.node_name(stages[0].users[row])}{why}": _list_sheet(
+            standing, [each.items[row][each.items[row] >= 0].tolist() for each in stages]
+        )
+        for row, why in rows.items()
+    }
 
 
-def _list_sheet(standing: Standing, title: str, items: list[int], marked: set[int]) -> Sheet:
-    rows = []
-    for rank, item in enumerate(items[:_MOST_ROWS], 1):
-        name, groups = node_cells(standing, item)
-        rows.append([Cell(str(rank)), name._replace(mark="moved" * (item in marked)), groups])
-    return Sheet(["rank", title, "group"], rows)
+def _list_sheet(standing: Standing, lists: list[list[int]]) -> Sheet:
+    moved, rows = {*lists[0]} ^ {*lists[-1]}, []
+    for rank in range(min(max(map(len, lists)), _MOST_ROWS)):
+        rows.append([Cell(str(rank + 1))])
+        for items in lists:
+            cells = node_cells(standing, items[rank]) if rank < len(items) else [Cell("")] * 2
+            mark = "moved" if rank < len(items) and items[rank] in moved else ""
+            rows[-1] += [cell._replace(mark=mark) for cell in cells]
+    titles = ["before", "group", "after", "group"] if len(lists) > 1 else ["item", "group"]
+    return Sheet(["rank", *titles], rows)
 
 
 def _by_group(table: ShareTable, columns: dict[str, list[str]]) -> Sheet:

@@ -22,7 +22,8 @@ from fairpagerank.report.change.digits import (
 def goal_clauses(standing: Standing, in_percent: bool) -> list[str]:
     clauses = []
     for top in standing.tops:
-        limits = _limits(standing, *standing.place_limits(top), count_text)
+        floors, caps = standing.place_limits(top)
+        limits = _limits(standing, floors, caps, count_text)
         clauses += [f"of the top {top:,} places, {limits}"] * bool(limits)
     if goal := standing.problem.lists:
         limits = _limits(standing, goal.floors, goal.caps, lambda at: share_text(at, in_percent))
@@ -90,11 +91,12 @@ def lists_sentences(standing: Standing, change: Change | None) -> list[str]:
             f"{percent(found['changed_most'])}."
         )
     for at in notable_groups(stages):
+        parts = " → ".join(percent(each.found.parts[at]) for each in stages)
         reached = " → ".join(percent(each.users_reached[at]) for each in stages)
         median = " → ".join(count_text(each.median_places[at]) for each in stages)
         sentences.append(
-            f"{_name(standing, at)} is in {reached} of the lists, and has {median} places in the "
-            "median list."
+            f"{_name(standing, at)} has {parts} of all places, is in {reached} of the lists, and "
+            f"has {median} in the median list."
         )
     return [each for each in sentences if each]
 
