@@ -5,14 +5,16 @@ Goals that contradict themselves are refused here, before any solving.
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
-import scipy.sparse as sp
 from numpy.typing import ArrayLike, NDArray
 
 from fairpagerank.model.graph import Floats, Graph, Layer
 from fairpagerank.support.messages import InputError, first_few, option
+
+if TYPE_CHECKING:
+    import scipy.sparse as sp
 
 # Sums of shares as people write them may be off by this much.
 ROUNDING = 1e-6
@@ -52,13 +54,15 @@ class Limits:
 class Constraints:
     """Shares of one pool with their limits, such as those of one layer's groups."""
 
-    members: sp.csr_array  # (constraints, nodes)
+    members: "sp.csr_array"  # (constraints, nodes)
     pool: NDArray[np.bool_]  # the nodes of whose total score these are shares
     limits: Limits
     importance: float
 
 
 def group_constraints(layer: Layer, limits: Limits) -> Constraints:
+    import scipy.sparse as sp  # slow to import, and the many metrics jobs never need it
+
     count = len(layer.groups)
     if limits.floors.shape != (count,):
         raise InputError(f"Give each group of {layer.name!r} a share, summing to 1.")
@@ -100,6 +104,8 @@ def cap_constraints(graph: Graph, max_score: float) -> Constraints:
 
 def stacked(parts: Sequence[Constraints]) -> dict[str, Any]:
     """The fields of a `Problem` that has these constraints, in order."""
+    import scipy.sparse as sp
+
     pools = {part.pool.tobytes(): part.pool for part in parts}
     counts = [part.members.shape[0] for part in parts]
     pool_of = np.array([list(pools).index(part.pool.tobytes()) for part in parts], np.int32)
@@ -114,7 +120,9 @@ def stacked(parts: Sequence[Constraints]) -> dict[str, Any]:
     }
 
 
-def _singletons(graph: Graph, nodes: np.ndarray) -> sp.csr_array:
+def _singletons(graph: Graph, nodes: np.ndarray) -> "sp.csr_array":
+    import scipy.sparse as sp
+
     entries = (np.ones(len(nodes)), nodes, np.arange(len(nodes) + 1))
     return sp.csr_array(entries, shape=(len(nodes), graph.node_count))
 
