@@ -57,6 +57,7 @@ def test_the_json_describes_the_written_lists(kinds):
     ("goal", "complaint"),
     [
         (["--list-size", 10, "--list-target", "c>=25%"], "'c' has 0.1475 of the lists"),
+        (["--top", "5,20", "--top-target", "c>=40%"], "of the top 20 places for a floor of 8"),
     ],
 )
 def test_the_check_fails_before_and_passes_with_the_boosts(kinds, goal, complaint):

@@ -69,6 +69,7 @@ def test_a_goal_that_is_met_changes_nothing():
         {"target": "b>=40%", "tolerance": 0.002},
         {"max_score": 0.03},
         {"bounds": (0.9, 0.05)},
+        {"top": 10, "top_target": "b>=50%"},
     ],
 )
 def test_it_combines_with_other_goals(other):
