@@ -4,6 +4,7 @@ import igraph
 import numpy as np
 import pandas as pd
 import pytest
+from dense_lists import log_of
 from project import Project
 
 import fairpagerank as fpr
@@ -72,6 +73,28 @@ def test_a_row_equals_the_python_call(project, rows):
         assert row[name] == pytest.approx(getattr(result, name)), name
     assert list(row.top_after) == list(pd.Series(result.top_after))
     assert row.target == "c>=0.4" and np.isnan([row.phi, row.adapted_loss]).all()
+
+
+def test_goals_on_places_and_lists_equal_the_python_call(tmp_path):
+    study = {"datasets": ["places", "lists"], "methods": ["boost"], "top": [5, 10]}
+    project = Project.create(tmp_path, study)
+    likes, groups = log_of(0)
+    files = project.folder / "e.csv", project.folder / "g.csv"
+    likes.to_csv(files[0], index=False)
+    groups.rename_axis("item").to_csv(files[1], header=["kind"])
+    goals = {"places": {"top_target": "c>=40%"}, "lists": {"list_size": 5, "list_target": "c>=30%"}}
+    inputs = {"graph": "e.csv", "groups": "g.csv", "bipartite": True}
+    project.configure({f"datasets.{name}": inputs | goal for name, goal in goals.items()})
+    project.snakemake("small")
+    rows = pd.read_parquet(project.folder / "results/small/metrics.parquet").set_index("dataset")
+    assert set(rows.stop) == {"target-met"}
+    for name, goal in goals.items():
+        result, row = fpr.reweight(*files, bipartite=True, top=[5, 10], **goal), rows.loc[name]
+        assert row.divergence == pytest.approx(result.divergence) and row.divergence > 0
+        assert list(row.top_after) == [
+            each[top] for top in row.top for each in result.top_after.values()
+        ]
+    assert list(row.list_after) == pytest.approx(list(result.list_after.values()))
 
 
 def test_the_report_sets_the_methods_side_by_side(project, rows):

@@ -108,7 +108,7 @@ properties:
         methods: {<<: *names, minItems: 1}
         bounds: *bounds
         phi: {type: array, items: *share, uniqueItems: true, default: []}
-        top: *count
+        top: {anyOf: [*count, {type: array, items: *count, minItems: 1}]}
         drawings:
           type: object
           additionalProperties: false

@@ -32,6 +32,9 @@ _COLUMNS = {
         **_numbers("largest_rise", "largest_fall", "score_moved"),
         "top_before": pa.list_(_NUMBER),
         "top_after": pa.list_(_NUMBER),
+        "top": pa.list_(pa.int64()),
+        **dict.fromkeys(("list_before", "list_after", "list_error"), pa.list_(_NUMBER)),
+        **_numbers("list_items_before", "list_items_after", "list_changed"),
     },
     "matches": {
         **_RUN,

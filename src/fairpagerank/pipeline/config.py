@@ -14,7 +14,7 @@ import yaml
 from fairpagerank.datasets.catalog import DATASETS, FILES
 from fairpagerank.methods import METHODS
 from fairpagerank.methods.options import Stopping
-from fairpagerank.model.options import Goal
+from fairpagerank.model.options import AnyGoal
 from fairpagerank.pipeline import stages
 from fairpagerank.read.options import Reading
 from fairpagerank.support.messages import InputError
@@ -24,7 +24,7 @@ Config = dict[str, Any]
 # The keys of a goal that a dataset sets. A study sweeps over the target and the bounds.
 DATASET_GOAL = {
     name: each
-    for name, each in options_in(Goal).items()
+    for name, each in options_in(AnyGoal).items()
     if name not in ("target", "bounds", "damping")
 }
 _RULES = {"all", *(module.name for module in pkgutil.iter_modules(stages.__path__))}

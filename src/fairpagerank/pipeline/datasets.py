@@ -7,6 +7,7 @@ from typing import Any, cast
 
 from fairpagerank.datasets.catalog import DATASETS, FILES
 from fairpagerank.model.features import Feature
+from fairpagerank.model.options import ON_GROUPS
 from fairpagerank.model.statements import statements_in
 from fairpagerank.pipeline.config import DATASET_GOAL, Config, mistake
 from fairpagerank.pipeline.slugs import slugs
@@ -18,6 +19,7 @@ from fairpagerank.support.checksums import file_sha256
 _BUILDERS = "fairpagerank.datasets"
 _FILE_KEYS = ("graph", "groups", "personalization", "node_targets", "node_bounds")
 _FREE = "free"  # the target that asks nothing of the groups
+_MEASURING = {"top", "list_size", "list_sample"}  # the keys that set no goal by themselves
 # A guess that errs on the large side, since it sizes a cluster job's memory.
 _BYTES_AN_EDGE = {".gz": 3, ".zip": 3, ".bz2": 3, ".xz": 3, ".zst": 3, ".parquet": 3}
 
@@ -79,13 +81,13 @@ class Datasets:
     def targets(self, name: str) -> dict[str, Any]:
         """Its own, by their names in paths. A dataset with a goal of its own takes no φ."""
         goal = self.goal(name)
-        implied = ["proportional" if "at_least" in goal else _FREE] if goal else []
+        implied = ["proportional" if "at_least" in goal else _FREE] * bool(goal.keys() - _MEASURING)
         targets = self.entry(name).get("targets", implied)
         return dict(zip(slugs(map(target_text, targets)), targets, strict=True))
 
     def needs_groups(self, name: str) -> bool:
         """A cap on every node says nothing of groups."""
-        return list(self.targets(name)) != [_FREE] or "at_least" in self.goal(name)
+        return list(self.targets(name)) != [_FREE] or bool(ON_GROUPS & self.goal(name).keys())
 
     def features(self, name: str) -> set[Feature]:
         """What its entry asks of a method, as far as that shows before its files are read."""
@@ -101,6 +103,8 @@ class Datasets:
             Feature.MAX_SCORE: "max_score" in entry,
             Feature.FREE_NODES: entry.get("ungrouped") == "free" or entry.get("bipartite"),
             Feature.OVERLAP: splits_overlap(reading),
+            Feature.PLACES: "top_target" in entry,
+            Feature.LISTS: "list_target" in entry,
         }
         return {feature for feature, is_asked in asked.items() if is_asked}
 

@@ -68,6 +68,12 @@ class Study:
             raise InputError(f"{dataset} has no target {run.target!r}. Choose from: {choices}.")
         bounds = None if run.bounds == "unbounded" else list(map(float, run.bounds.split("_")))
         goal = target | self._datasets.goal(dataset) | {"bounds": bounds}
+        # Places that are only counted concern the metrics, so a new K solves nothing again.
+        goal.pop("top", None)
+        if "top_target" in goal:
+            goal["top"] = self._top(dataset)
+        if "list_size" in goal:
+            goal["bipartite"] = bool(self._datasets.entry(dataset).get("bipartite"))
         return {
             "dataset": dataset,
             "method": run.method,
@@ -94,7 +100,11 @@ class Study:
         }
 
     def metrics_settings(self, run: Run) -> dict[str, Any]:
-        return {"result": f"{self.name}/{run}.parquet", "top": self._entry.get("top")}
+        top = self._top(self._datasets.by_slug[run.dataset])
+        return {"result": f"{self.name}/{run}.parquet", "top": top}
+
+    def _top(self, dataset: str) -> int | list[int] | None:
+        return self._datasets.entry(dataset).get("top", self._entry.get("top"))
 
     def rows(self, table: str) -> Sequence[Run | str]:
         """The runs, or the datasets, that have a row in this table."""

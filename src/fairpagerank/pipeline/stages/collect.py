@@ -10,4 +10,6 @@ from fairpagerank.support.parquet import read_stored
 def run(task: Task, table: str) -> None:
     parts = [read_stored(path)[0] for path in task.inputs]
     empty = pa.Table.from_batches([], SCHEMAS[table])
-    task.store(pa.concat_tables([empty, *parts]).combine_chunks(), table=table)
+    # Rows from an earlier release lack the columns that were added since.
+    rows = pa.concat_tables([empty, *parts], promote_options="default")
+    task.store(rows.combine_chunks(), table=table)

@@ -6,6 +6,7 @@ from typing import Any
 
 from fairpagerank.methods.method import Method
 from fairpagerank.metrics.comparable import comparable_scores
+from fairpagerank.metrics.lists import Recommendations
 from fairpagerank.model.features import Feature
 from fairpagerank.pipeline.posing import posed_run
 from fairpagerank.pipeline.stored import store_result
@@ -41,7 +42,20 @@ def run(
         row["adapted_loss"] = adapted.loss(
             adapted.shares(scores_of(adapted, solution) if own is None else own)
         )
+    if plain.lists:
+        row |= _list_columns(Recommendations(plain), Recommendations(plain, solution))
     if Feature.BOUNDS in plain.features:  # boosts alone would not give these weights
         solution = replace(solution, log_boosts=None)
     compared = comparable_scores(plain, solution, original_scores(plain), scores)
     store_result(task, plain.graph, solution, compared, row)
+
+
+def _list_columns(before: Recommendations, after: Recommendations) -> dict[str, Any]:
+    """Measured here, since the metrics job does without the solver's kernels."""
+    summary = before.summary(after)
+    return {
+        "list_before": before.found.parts.tolist(),
+        "list_after": after.found.parts.tolist(),
+        "list_error": after.found.errors.tolist(),
+        **{f"list_{key}": summary[key] for key in ("items_before", "items_after", "changed")},
+    }
