@@ -4,12 +4,9 @@ import runpy
 from pathlib import Path
 from types import SimpleNamespace
 
-import networkx as nx
 import numpy as np
 import pandas as pd
 import pytest
-
-import fairpagerank as fpr
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 
@@ -18,19 +15,11 @@ def example(name):
     return SimpleNamespace(**runpy.run_path(str(EXAMPLES / f"{name}.py")))
 
 
-def test_the_lists_are_those_of_networkx_s_personalised_pagerank():
-    pairs = np.unique(np.random.default_rng(0).integers(0, [12, 60], (200, 2)), axis=0)
-    likes = pd.DataFrame(pairs, columns=["userId", "movieId"])
-    groups = {film: film % 2 for film in likes.movieId}
-    result = fpr.reweight(likes, groups, bipartite=True, target={0: 0.85})
-    graph = nx.from_pandas_edgelist(result.edges, edge_attr="weight", create_using=nx.DiGraph)
-    assert (result.edges.weight == 0).any()
-    for user, films in example("recommender").recommend(result).iterrows():
-        scores = nx.pagerank(graph, personalization={f"userId:{user}": 1}, tol=1e-14, max_iter=999)
-        unseen = {*likes.movieId} - {*likes.movieId[likes.userId == user]}
-        best = sorted((scores[f"movieId:{film}"] for film in unseen), reverse=True)[:20]
-        assert {*films} <= unseen
-        assert [scores[f"movieId:{film}"] for film in films] == pytest.approx(best, abs=1e-10)
+def test_re_ranking_is_tuned_to_the_part():
+    scores = pd.DataFrame([np.linspace(2, 1, 40)])
+    is_lifted = pd.Series(np.arange(40) >= 30)
+    lists = example("recommender").reranked(scores, np.exp(is_lifted * 1.0), is_lifted, 0.25)
+    assert sorted(lists.loc[0]) == [*range(15), *range(30, 35)]
 
 
 def test_the_latest_fifth_is_held_out_and_scored():
@@ -57,16 +46,16 @@ def test_clicks_follow_the_back_button_and_are_judged_by_rank():
 
 def test_the_recommender_finds_what_its_page_says(samples, tmp_path):
     recommender = example("recommender")
-    table = recommender.compare(samples / "movielens", {"since 2005": [0.3], "long tail": [0.35]})
+    table = recommender.compare(samples / "movielens", [0.3])
     recommender.draw(table, tmp_path / "picture.png")
-    recent, tail = (table[table.group == name].set_index("method") for name in recommender.SHARES)
-    assert recent.share.tolist() == pytest.approx([0.163, 0.3, 0.3, 0.3], abs=5e-4)
-    assert (recent["NDCG@20"] >= recent["NDCG@20"]["nothing"]).all()
-    assert recent["in lists"][["nothing", "boost"]].tolist() == pytest.approx(
-        [0.016, 0.28], abs=0.01
+    assert table.method.tolist() == ["nothing", *recommender.METHODS] * 2
+    assert table["in lists"].tolist() == pytest.approx([0.016, *[0.3] * 3, 0, *[0.3] * 3], abs=3e-3)
+    assert table["NDCG@20"].tolist() == pytest.approx(
+        [0.086, 0.090, 0.087, 0.006, 0.086, 0.079, 0.080, 0.074], abs=1.5e-3
     )
-    assert tail.share.iloc[1:].tolist() == pytest.approx([0.35] * 3, abs=5e-4)
-    assert tail["in lists"].max() < 0.01
+    assert table["films shown"].tolist() == pytest.approx(
+        [123, 142, 133, 1574, 123, 1007, 637, 1614], rel=0.02
+    )
 
 
 def test_the_site_s_links_give_what_their_page_says(samples, tmp_path):
