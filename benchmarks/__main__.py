@@ -13,6 +13,7 @@ from benchmarks import (
     kinds,
     large_files,
     links,
+    lists,
     paper_algorithm,
     scaling,
     side_effects,
@@ -23,6 +24,7 @@ DEFAULT = {
     "slashdot": slashdot.run,
     "goals": slashdot.goals,
     "places": slashdot.places,
+    "lists": lists.movielens,
     "hopeless-caps": slashdot.hopeless_caps,
     "scaling": scaling.by_edges,
     "kinds": kinds.run,
@@ -36,6 +38,7 @@ DEFAULT = {
     "side-effects": side_effects.run,
 }
 OPT_IN = {
+    "large-log": lists.large_log,
     "huge": scaling.to_100_million,
     "paper-algorithm": paper_algorithm.run,
     "large-files": large_files.from_parquet_and_csv,
