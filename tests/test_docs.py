@@ -42,6 +42,7 @@ def project(tmp_path, monkeypatch):
     [
         ("README.md", "weights.csv"),
         ("docs/your-graph.md", "report.html"),
+        ("docs/places-and-lists.md", "lists.csv"),
         ("docs/links.md", "links.csv"),
         ("docs/pipeline.md", "results/mine/report.html"),
     ],
@@ -89,7 +90,9 @@ def test_links_and_make_targets_exist(page):
         subprocess.run(["make", "-n", goal, "STUDY=demo"], cwd=ROOT, check=True)
 
 
-@pytest.mark.parametrize("name", ["your-graph.md", "formats-and-api.md", "links.md"])
+@pytest.mark.parametrize(
+    "name", ["your-graph.md", "places-and-lists.md", "formats-and-api.md", "links.md"]
+)
 def test_the_flags_exist(name):
     commands = get_command(app).commands.values()
     flags = {flag for each in commands for option in each.params for flag in option.opts}
