@@ -25,6 +25,8 @@ _BIN_BITS = 16
 
 # Sources, targets and weights, of which the last may be None.
 EdgeArrays = tuple[np.ndarray, np.ndarray, Floats | None]
+# Each row's number of edges, and then their targets and weights.
+_SomeRows = tuple[np.ndarray, np.ndarray, Floats | None]
 
 
 @dataclass(frozen=True, eq=False)
@@ -113,19 +115,37 @@ def adjacency_of(
         deal(part, shift, bucket_of_bin, ends, dealt)
         show_progress("Sorting the edges", 0.3 * (ends - offsets[:-1]).sum() / total)
 
-    def sort(bucket: int) -> sp.csr_array:
+    def sort(bucket: int) -> _SomeRows:
         first, end = np.minimum(bins[bucket : bucket + 2] << shift, node_count).tolist()
         sources, targets, weights = (each[offsets[bucket] : offsets[bucket + 1]] for each in dealt)
-        values = weights if is_weighted else np.ones(len(sources), bool)
-        matrix = sp.csr_array((values, (sources - first, targets)), (end - first, node_count))
+        edges = sources - first, targets, weights if is_weighted else None
+        result = _sorted(edges, (end - first, node_count))
         release(sources, targets, weights)
-        return matrix
+        return result
 
     rows = _Rows(node_count, total, is_weighted, scratch)
-    for matrix, done in zip(in_order(sort, range(len(bins) - 1)), offsets[1:], strict=True):
-        rows.append(np.diff(matrix.indptr), matrix.indices, matrix.data)
+    for result, done in zip(in_order(sort, range(len(bins) - 1)), offsets[1:], strict=True):
+        rows.append(*result)
         show_progress("Sorting the edges", 0.3 + 0.7 * done / total)
     return rows.finished()
+
+
+def _sorted(edges: EdgeArrays, shape: tuple[int, int]) -> _SomeRows:
+    sources, targets, weights = edges
+    if weights is not None:
+        matrix = sp.csr_array((weights, (sources, targets)), shape)
+        return np.diff(matrix.indptr), matrix.indices, matrix.data
+    # With nothing to carry along, numpy's vectorised sort takes a third less time than scipy.
+    keys = sources.astype(np.int64)
+    keys <<= 32
+    keys |= targets
+    keys.sort()
+    keys = np.delete(keys, np.flatnonzero(keys[1:] == keys[:-1]))
+    return (
+        np.diff(np.searchsorted(keys, np.arange(shape[0] + 1) << 32)),
+        keys.astype(np.int32),
+        None,
+    )
 
 
 def _buckets(counts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
