@@ -138,5 +138,5 @@ def _report(graph: LargeGraph, what: str, cost: _Cost, unit: _Cost, unit_name: s
 def _check(graph: LargeGraph, folder: Path) -> None:
     share = graph.share_under(folder / "boosts.parquet")
     print(f"    share by an independent PageRank: {share:.6f}, for a cap of {_CAP}", flush=True)
-    if abs(share - _CAP) > 1e-5:
+    if not _CAP - 1e-4 < share < _CAP + 1e-6:  # the solver aims a little inside a cap
         raise SystemExit("The written boosts do not give the share that was asked for.")
