@@ -24,11 +24,11 @@ def ids_of(values):
 
 
 @quick
-@given(st.lists(NUMBERS | TEXTS, max_size=5))
-def test_ids_are_numbered_as_they_first_come(batches):
+@given(st.lists(st.lists(st.integers(0, 9)) | NUMBERS | TEXTS, max_size=5), st.integers(0, 12))
+def test_ids_are_numbered_as_they_first_come(batches, direct_limit):
     known = {}
     with small_batches():
-        numbering = Numbering()
+        numbering = Numbering(direct_limit)
         for batch in batches:
             numbers = [known.setdefault(str(each), len(known)) for each in batch[1:]]
             assert numbering.add(ids_of(batch)[1:]).tolist() == numbers

@@ -55,6 +55,19 @@ def number_keys(keys: ndarray, slots: ndarray, count: int, most: int, numbers: n
 
 
 @kernel
+def number_directly(keys: ndarray, table: ndarray, count: int, numbers: ndarray) -> int:
+    """For keys that are all positions in `table`, which holds each one's number plus one."""
+    for at in range(len(keys)):
+        prefetch(table, uint64(keys[min(at + _LOOKAHEAD, len(keys) - 1)]))
+        key = uint64(keys[at])
+        if not table[key]:
+            count += 1
+            table[key] = count
+        numbers[at] = table[key] - 1
+    return count
+
+
+@kernel
 def find_firsts(numbers: ndarray, count: int, firsts: ndarray) -> None:
     """Where each of the numbers from `count` on first comes. They come in order."""
     found = 0

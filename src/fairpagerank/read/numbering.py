@@ -16,18 +16,20 @@ _WHAT = "Numbering the nodes"
 
 
 class Numbering:
-    """Whole numbers are their own keys in a hash table, until an id comes that is text.
+    """It uses the fastest of three tables that suits the ids so far, and is rebuilt to change.
 
-    Text is hashed, and then compared with the text that has its number. In the rare case that two
-    texts share a hash, the table is rebuilt with another seed.
+    Whole numbers from 0 to below `direct_limit` are positions in an array. Others are keys in a
+    hash table. Text is hashed, and then compared with the text that has its number. In the rare
+    case that two texts share a hash, the table is rebuilt with another seed.
     """
 
     _slots: np.ndarray
     _count: int
 
-    def __init__(self) -> None:
+    def __init__(self, direct_limit: int = 0) -> None:
         self._seed = 0
         self._clear(are_numbers=True)
+        self._direct = allocate(min(direct_limit, MAX_NODES), np.int32) if direct_limit else None
 
     def __len__(self) -> int:
         return self._count
@@ -42,35 +44,47 @@ class Numbering:
 
     def add(self, ids: TextIds) -> np.ndarray:
         """Each id's number. Those that are new get the next ones."""
-        if self._are_numbers and not ids.are_numbers:
-            self._rebuild_as_text(len(self))
+        if self._are_numbers and not (ids.are_numbers and self._has_room_for(ids)):
+            self._rebuild(len(self), ids.are_numbers)
         count, numbers = len(self), np.empty(len(ids), np.int32)
-        (keys, texts), done = self._keys(ids), 0
-        while True:
-            most = min(int(_MAX_LOAD * len(self._slots)), MAX_NODES)
-            more, self._count = hashing.number_keys(
-                keys[done:], self._slots, self._count, most, numbers[done:]
-            )
-            if (done := done + more) == len(keys):
-                break
-            self._grow()
+        keys, texts = self._keys(ids)
+        if self._direct is None:
+            self._insert(keys, numbers)
+        else:
+            self._count = hashing.number_directly(keys, self._direct, count, numbers)
         if len(self) > count:
             firsts = np.empty(len(self) - count, np.int64)
             hashing.find_firsts(numbers, count, firsts)
             self._store(ids.take(firsts))
         if texts and self._without_collisions(texts, numbers).min(initial=0) < 0:
             self._seed += 1
-            self._rebuild_as_text(count)
+            self._rebuild(count, are_numbers=False)
             return self.add(ids)
         return numbers
 
     def find(self, ids: TextIds) -> np.ndarray:
         """Each id's number, or −1."""
-        if self._are_numbers and not ids.are_numbers:
-            self._rebuild_as_text(len(self))
+        if self._direct is not None or (self._are_numbers and not ids.are_numbers):
+            self._rebuild(len(self), ids.are_numbers)
         (keys, texts), numbers = self._keys(ids), np.empty(len(ids), np.int32)
         hashing.number_keys(keys, self._slots, self._count, -1, numbers)
         return self._without_collisions(texts, numbers) if texts else numbers
+
+    def _has_room_for(self, numbers: TextIds) -> bool:
+        # As unsigned, a negative number is too large.
+        unsigned = numbers.values.to_numpy().view(np.uint64)
+        return self._direct is None or unsigned.max(initial=0) < len(self._direct)
+
+    def _insert(self, keys: np.ndarray, numbers: np.ndarray) -> None:
+        done = 0
+        while True:
+            most = min(int(_MAX_LOAD * len(self._slots)), MAX_NODES)
+            more, self._count = hashing.number_keys(
+                keys[done:], self._slots, self._count, most, numbers[done:]
+            )
+            if (done := done + more) == len(keys):
+                return
+            self._grow()
 
     def _keys(self, ids: TextIds) -> tuple[np.ndarray, tuple[np.ndarray, ...]]:
         """The keys, and for text also its offsets and letters."""
@@ -106,10 +120,10 @@ class Numbering:
         self._offsets = GrowingArray(np.int64, _WHAT)
         self._offsets.extend(np.zeros(1, np.int64))
 
-    def _rebuild_as_text(self, count: int) -> None:
-        """Start again, from the first `count` ids."""
-        kept = self.ids()[:count]
-        self._clear(are_numbers=False)
+    def _rebuild(self, count: int, are_numbers: bool) -> None:
+        """Start again with a hash table, from the first `count` ids."""
+        kept, self._direct = self.ids()[:count], None
+        self._clear(are_numbers)
         self.add(kept)
 
 

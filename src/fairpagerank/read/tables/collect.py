@@ -26,6 +26,9 @@ from fairpagerank.read.tables.table import Table
 from fairpagerank.read.tables.where import filtered
 from fairpagerank.support.messages import show_progress
 
+# Integer ids are looked up in a plain array if that has at most one entry for this many edges.
+_EDGES_AN_ID = 8
+
 
 class _CommaInWeightsError(Exception):
     """What a comma means depends on all the weights, and not only on those of one batch."""
@@ -102,7 +105,7 @@ class _Ends:
     """Each column is numbered alone, so the sources' numbers are final at once."""
 
     def __init__(self, what: str, scratch: File | None, expected: int) -> None:
-        self._numberings = [Numbering(), Numbering()]
+        self._numberings = [Numbering(expected // _EDGES_AN_ID) for _ in range(2)]
         self._columns = [GrowingArray(np.int32, what, scratch, expected) for _ in range(2)]
         self._lone = Numbering()
 
