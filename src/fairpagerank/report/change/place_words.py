@@ -113,14 +113,12 @@ def notable_groups(stages: Sequence[Recommendations]) -> list[int]:
 def proof_text(change: Change) -> str | None:
     """What the bound on the divergence covers, for a goal on places or lists."""
     features = change.posed.features
-    sentences = [
-        "The bound is for the nodes that were chosen for the top; other nodes might cost less."
-    ] * (Feature.PLACES in features)
-    sentences += [
-        "The bound is for these shares. The lists are measured, and other weights might give the "
-        "same parts with less change."
-    ] * (Feature.LISTS in features)
-    return " ".join(sentences) if sentences and change.solution.divergence_bound else None
+    if not (change.posed.has_goal_on_places and change.solution.divergence_bound):
+        return None
+    covered = ["the nodes that were chosen for the top"] * (Feature.PLACES in features)
+    covered += ["these shares"] * (Feature.LISTS in features)
+    measured = " The lists are only measured." * (Feature.LISTS in features)
+    return f"The bound is for {' and '.join(covered)}; others might need less change.{measured}"
 
 
 def _name(standing: Standing, group: int) -> str:
