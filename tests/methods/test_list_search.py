@@ -88,6 +88,18 @@ def test_a_goal_out_of_reach_gets_the_closest_result_and_a_warning(hindrance):
     assert "bounds" in hindrance or result.shares["c"] <= 0.3
 
 
+def test_each_layer_s_parts_are_of_the_places_that_its_groups_hold():
+    likes, kinds = log_of(0)
+    ages = pd.Series(np.where(kinds.index % 3, "old", "new"), kinds.index).where(
+        kinds.index % 5 > 0
+    )
+    goal = {"list_size": SIZE, "list_target": ["kind:c>=25%", "age:new>=55%"], "ungrouped": "free"}
+    result = fpr.reweight(likes, pd.DataFrame({"kind": kinds, "age": ages}), bipartite=True, **goal)
+    items = result.lists["item"].str[5:].astype(int)
+    assert result.met and 0.25 <= dense_parts(result, kinds)["c"] < 0.256
+    assert 0.55 <= (ages[items].dropna() == "new").mean() < 0.556
+
+
 def test_no_list_rests_on_scores_under_pagerank_s_error():
     """Most of these short lists hold every node that their user can reach."""
     random = np.random.default_rng(11)
