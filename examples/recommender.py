@@ -102,7 +102,8 @@ def compare(folder: Path, parts: list[float] = PARTS) -> pd.DataFrame:
         for part in parts:
             goal = {"lifted": (part, None)}
             result = fpr.reweight(earlier, groups, bipartite=True, list_size=LIST, list_target=goal)
-            boosted, reached = as_table(result.lists, "rank", "item"), result.list_after["lifted"]
+            boosted = as_table(result.lists, "rank", "item")
+            reached = is_lifted[boosted.to_numpy().ravel()].mean()
             found = {
                 "boost": boosted,
                 "multiplying": reranked(scores, np.exp(is_lifted * 1.0), is_lifted, reached),
