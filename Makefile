@@ -1,4 +1,4 @@
-# make [demo] | paper | study STUDY=NAME | mind-readings | test | test-slow | test-cluster | lint | bench
+# make [demo] | paper | study STUDY=NAME | mind-readings | test | test-slow | test-cluster | lint | docs | bench
 #
 # MIRROR=DIR names a folder with the paper's datasets, and MIND_ZIP=FILE your copy of MIND.
 # ARGS is passed on to the tool that runs.
@@ -17,7 +17,7 @@ SNAKEMAKE = PYTHONPATH="workflow/plugins$${PYTHONPATH:+:$$PYTHONPATH}" \
 IS_DRY = $(filter -n --dry-run --dryrun,$(ARGS))
 READY = $(VENV)/.installed
 
-.PHONY: always demo paper study mind-readings test test-slow test-cluster lint bench
+.PHONY: always demo paper study mind-readings test test-slow test-cluster lint docs bench
 
 demo: STUDY = demo
 paper: STUDY = paper
@@ -48,6 +48,13 @@ lint: $(READY)
 	$(RUN) ruff check .
 	$(RUN) ruff format --check .
 	$(RUN) mypy
+
+# Built afresh, so that no old page stays and every link is checked. Any warning fails the build.
+docs: $(READY)
+	rm -rf site build/docs jupyter_execute
+	$(RUN) sphinx --quiet --fail-on-warning \
+		--conf-dir docs/sphinx --doctree-dir build/docs . site $(ARGS)
+	@echo "The manual is site/index.html"
 
 bench: $(READY)
 	$(RUN) benchmarks $(ARGS)
