@@ -21,7 +21,7 @@ release = fairpagerank.__version__
 extensions = ["myst_nb", "sphinx.ext.autodoc", "sphinx.ext.napoleon"]
 
 root_doc = "README"
-include_patterns = ["*.md", "docs/*.md", "data/README.md", "tests/*/README.md", "examples/*.ipynb"]
+include_patterns = ["*.md", "docs/*.md", "data/README.md", "tests/*/README.md", "*/tour.ipynb"]
 exclude_patterns = [".*", "build", "jupyter_execute", "results", "site", "data/mirror"]
 myst_heading_anchors = 3
 myst_enable_extensions = ["deflist"]
