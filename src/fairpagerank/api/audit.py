@@ -15,7 +15,13 @@ if TYPE_CHECKING:
 class Audit(Findings):
     """A graph's shares as they are, and what any weights within the bounds could make of them.
 
-    `met` and `loss` are those of the graph as given.
+    Attributes:
+        met: Whether the graph as given meets the goal.
+        loss: The mean squared distance of its shares from the goal.
+        shares: Each group's share of PageRank.
+        targets: Each group's exact target, or None if it has none.
+        floors: The lowest share that each group may have, or None. An exact target counts as one.
+        caps: Likewise the highest.
     """
 
     def __init__(self, standing: Standing) -> None:

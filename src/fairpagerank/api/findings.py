@@ -20,7 +20,6 @@ class Findings:
     def __init__(self, standing: Standing, change: Change | None = None) -> None:
         self._standing, self._shown = standing, change
         problem = standing.problem
-        # By group, each None where the group has none. An exact target is also a floor and a cap.
         self.targets: dict[Hashable, float | None] = standing.by_group(problem.targets)
         self.floors: dict[Hashable, float | None] = standing.by_group(problem.floors)
         self.caps: dict[Hashable, float | None] = standing.by_group(problem.caps)

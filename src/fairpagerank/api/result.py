@@ -24,6 +24,16 @@ class Result(Findings):
     """New weights, and what they achieve. Shares and scores are ordinary, converged PageRank.
 
     The losses are the method's own: the adapted loss for `least-change-adapted` and `adaptgd`.
+
+    Attributes:
+        method: The name of the method that found the weights.
+        stop: Why the method stopped. Its `value` is a word such as `target-met`.
+        met: Whether the new weights meet the goal.
+        loss: The mean squared distance of the new shares from the goal.
+        shares: Each group's share of PageRank under the new weights.
+        targets: Each group's exact target, or None if it has none.
+        floors: The lowest share that each group may have, or None. An exact target counts as one.
+        caps: Likewise the highest.
     """
 
     def __init__(self, change: Change) -> None:
@@ -37,10 +47,12 @@ class Result(Findings):
 
     @property
     def delta_p(self) -> float:
+        """Δ_P: the Frobenius norm of the change in the transition matrix, over that of the old."""
         return self._change.delta_p
 
     @property
     def loss_before(self) -> float:
+        """The loss of the graph as given."""
         return self._change.loss_before
 
     @property

@@ -16,7 +16,19 @@ if TYPE_CHECKING:
 
 
 class Suggestion:
-    """Links to add, best first, and what they achieve. Shares are those of converged PageRank."""
+    """Links to add, best first, and what they achieve. Shares are those of converged PageRank.
+
+    Attributes:
+        met: Whether the graph with the links meets the goal.
+        stop: Why the search stopped: `target-met`, `max-links`, or `stationary` if no link helps.
+        loss_before: The mean squared distance of the shares from the goal, without the links.
+        loss: The same, with them.
+        shares_before: Each group's share of PageRank, without the links.
+        shares: The same, with them.
+        targets: Each group's exact target, or None if it has none.
+        floors: The lowest share that each group may have, or None. An exact target counts as one.
+        caps: Likewise the highest.
+    """
 
     def __init__(self, found: Additions) -> None:
         self._found, standing, problem = found, found.standing, found.posed.problem
@@ -26,7 +38,6 @@ class Suggestion:
         self.loss: float = found.verdict.loss
         self.shares_before: dict[Hashable, float] = standing.by_group(standing.shares)
         self.shares: dict[Hashable, float] = standing.by_group(found.shares)
-        # By group, each None where the group has none. An exact target is also a floor and a cap.
         self.targets: dict[Hashable, float | None] = standing.by_group(problem.targets)
         self.floors: dict[Hashable, float | None] = standing.by_group(problem.floors)
         self.caps: dict[Hashable, float | None] = standing.by_group(problem.caps)
