@@ -3,6 +3,7 @@ from pathlib import Path
 
 import pytest
 from hypothesis import settings
+from real_data import SOURCES, samples_beside
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=30, database=None)
 settings.load_profile("seeded")
@@ -14,27 +15,14 @@ os.environ["no_proxy"] = "127.0.0.1"
 def mirror():
     """The folder with the paper's datasets."""
     if not os.environ.get("MIRROR"):
-        pytest.skip("needs the paper's datasets: set MIRROR to a folder that holds them")
+        pytest.skip(f"needs the paper's datasets in the folder that MIRROR names; {SOURCES}")
     return Path(os.environ["MIRROR"]).resolve()
-
-
-def beside_mirror(mirror, name):
-    folder = mirror.parent / name
-    if not folder.is_dir():
-        pytest.skip(f"needs the folder {name}/ beside MIRROR")
-    return folder
 
 
 @pytest.fixture(scope="session")
 def samples(mirror):
     """The folder with real graphs from outside the paper."""
-    return beside_mirror(mirror, "samples")
-
-
-@pytest.fixture(scope="session")
-def reference(mirror):
-    """The folder with independently computed values."""
-    return beside_mirror(mirror, "reference")
+    return samples_beside(mirror)
 
 
 @pytest.fixture

@@ -7,6 +7,7 @@ import igraph
 import numpy as np
 import pandas as pd
 import pytest
+from real_data import reference, samples_beside
 from running import run
 
 import fairpagerank as fpr
@@ -22,7 +23,7 @@ BUILDERS = {
 }
 
 
-def inputs_of(name, mirror, samples):
+def inputs_of(name, mirror):
     """The command's arguments. The paper's graphs are written out as it numbers them."""
     if name in BUILDERS:
         graph = BUILDERS[name](mirror)
@@ -32,6 +33,7 @@ def inputs_of(name, mirror, samples):
             "g.csv", index_label="node"
         )
         return ["e.parquet", "--groups", "g.csv"]
+    samples = samples_beside(mirror)
     if name == "wikispeedia":
         lines = (samples / "wikispeedia/categories.tsv").read_text().splitlines()
         rows = [line.split("\t") for line in lines if "\t" in line and not line.startswith("#")]
@@ -70,9 +72,9 @@ def shares_in_igraph():
 @pytest.mark.parametrize(
     "name", [*BUILDERS, "deezer", "email", "wikispeedia", "movielens"], ids=str
 )
-def test_boost_has_the_least_divergence(mirror, samples, reference, here, name):
-    inputs = inputs_of(name, mirror, samples)
-    rows = pd.read_csv(reference / "boost.csv").query("graph == @name")
+def test_boost_has_the_least_divergence(mirror, here, name):
+    inputs = inputs_of(name, mirror)
+    rows = reference("boost").query("graph == @name")
     assert len(rows)
     for row in rows.itertuples():
         found = reweighted(inputs, row.goal, "boost")
@@ -87,15 +89,15 @@ def test_boost_has_the_least_divergence(mirror, samples, reference, here, name):
 
 
 @pytest.mark.parametrize("name", ["blogs", "deezer"])
-def test_group_boost_costs_more(mirror, samples, reference, here, name):
-    row = pd.read_csv(reference / "boost.csv").query("graph == @name").iloc[0]
-    found = reweighted(inputs_of(name, mirror, samples), row.goal, "group-boost")
+def test_group_boost_costs_more(mirror, here, name):
+    row = reference("boost").query("graph == @name").iloc[0]
+    found = reweighted(inputs_of(name, mirror), row.goal, "group-boost")
     assert found["stop"] == "target-met"
     assert found["divergence"] > 1.2 * row.divergence
 
 
-def test_group_boost_says_that_it_cannot_even_out_twitter(mirror, samples, here):
-    edges, _, groups = inputs_of("twitter", mirror, samples)
+def test_group_boost_says_that_it_cannot_even_out_twitter(mirror, here):
+    edges, _, groups = inputs_of("twitter", mirror)
     with pytest.warns(fpr.TargetWarning, match="stopped"):
         result = fpr.reweight(edges, groups, target="equal", method="group-boost")
     assert (result.stop, result.met) == ("stationary", False)

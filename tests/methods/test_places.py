@@ -1,7 +1,5 @@
 """Goals on the top places, judged by dense PageRank, a conic solver and igraph."""
 
-from pathlib import Path
-
 import igraph
 import numpy as np
 import pandas as pd
@@ -9,10 +7,11 @@ import pytest
 import scipy.sparse as sp
 from methods.test_boost_reference import inputs_of, reweighted
 from oracles import dense_pagerank, flow_program
+from real_data import reference
 
 import fairpagerank as fpr
 
-ROWS = pd.read_csv(Path(__file__).parents[1] / "reference" / "places.csv", comment="#")
+ROWS = reference("places")
 
 
 def skewed(seed, nodes=60, degree=5):
@@ -136,8 +135,8 @@ def test_a_tie_is_broken_and_a_goal_that_holds_changes_nothing():
 
 
 @pytest.mark.parametrize("row", [*ROWS.itertuples()], ids=lambda row: f"{row.graph} {row.goal}")
-def test_real_graphs_need_no_more_divergence_than_the_reference(row, mirror, samples, here):
-    found = reweighted(inputs_of(row.graph, mirror, samples), row.goal, "boost")
+def test_real_graphs_need_no_more_divergence_than_the_reference(row, mirror, here):
+    found = reweighted(inputs_of(row.graph, mirror), row.goal, "boost")
     edges, nodes = pd.read_parquet("w.parquet"), pd.read_parquet("s.parquet")
     graph = igraph.Graph.DataFrame(edges, vertices=nodes[["node"]], use_vids=False)
     scores, top = np.array(graph.pagerank(weights="weight")), int(row.goal.split()[1])

@@ -7,6 +7,8 @@ import numpy as np
 import pandas as pd
 import pytest
 from oracles import assert_feasible, paper_problem
+from project import ROOT
+from real_data import reference
 
 from fairpagerank.datasets.catalog import DATASETS
 from fairpagerank.methods import METHODS, least_change
@@ -25,16 +27,16 @@ def dataset(mirror, name):
     return builder.build(*(mirror / file for file in entry.files))
 
 
-def problems(mirror, path, name, kind):
-    table = pd.read_csv(path).query("dataset == @name and problem == @kind")
+def problems(mirror, values, name, kind):
+    table = reference(values).query("dataset == @name and problem == @kind")
     assert len(table) == (9 if name == "slashdot" else 27)
     for row in table.itertuples():
         bounds = None if np.isnan(row.delta) else (row.delta, row.epsilon)
         yield row, paper_problem(dataset(mirror, name), row.phi, bounds, kind)
 
 
-def published(reference):
-    table = pd.read_csv(reference / "published.csv")
+def published():
+    table = pd.read_csv(ROOT / "data/published/curves.csv")
     return table[table.caveat.isna()]
 
 
@@ -60,10 +62,8 @@ def test_datasets(mirror, name, nodes, edges, expected, shares):
     assert problem.shares(original_scores(problem))[0] == pytest.approx(shares, abs=6e-7)
 
 
-def test_the_baselines_change_as_published(mirror, reference):
-    rows = published(reference).query(
-        "metric == 'delta_p' and method in ('fairwalk', 'lfpr-u', 'lfpr-n')"
-    )
+def test_the_baselines_change_as_published(mirror):
+    rows = published().query("metric == 'delta_p' and method in ('fairwalk', 'lfpr-u', 'lfpr-n')")
     assert len(rows) == 144
     for row in rows.itertuples():
         graph = dataset(mirror, row.dataset)
@@ -72,35 +72,34 @@ def test_the_baselines_change_as_published(mirror, reference):
 
 
 @pytest.mark.parametrize(("name", "kind"), COMPARABLE)
-def test_gradient_descent_is_as_good_as_published(mirror, reference, name, kind):
-    values = published(reference).set_index(["dataset", "method", "metric", "phi"]).value
+def test_gradient_descent_is_as_good_as_published(mirror, name, kind):
     method = "fairgd" if kind == "plain" else "adaptgd"
-    for row, problem in problems(mirror, reference / "attainable.csv", name, kind):
-        label = method if np.isnan(row.delta) else f"{method}({row.delta},{row.epsilon})"
+    losses = published().query("dataset == @name and method == @method and metric == 'loss'")
+    values = losses.fillna({"delta": 0}).set_index(["delta", "phi"]).value
+    for row, problem in problems(mirror, "attainable", name, kind):
+        theirs = values[np.nan_to_num(row.delta), row.phi]
         loss = loss_of(problem, METHODS[method].solve(problem))
         # The reference has eight decimals.
-        assert (
-            row.loss_bound - 1e-8 <= loss <= 1.05 * values[name, label, "loss", row.phi] + 1e-4
-        ), row
+        assert row.loss_bound - 1e-8 <= loss <= 1.05 * theirs + 1e-4, row
 
 
 @pytest.mark.parametrize("name", ["books", "blogs", "twitter", "slashdot"])
-def test_the_plain_bound_is_right_and_is_reached(mirror, reference, name):
-    for row, problem in problems(mirror, reference / "attainable.csv", name, "plain"):
+def test_the_plain_bound_is_right_and_is_reached(mirror, name):
+    for row, problem in problems(mirror, "attainable", name, "plain"):
         solution = least_change.solve(problem)
         assert solution.loss_bound == pytest.approx(row.loss_bound, abs=1e-6), row
         assert loss_of(problem, solution) ** 0.5 <= solution.loss_bound**0.5 + 1e-4, row
 
 
 @pytest.mark.parametrize("name", ["books", "blogs", "twitter"])
-def test_the_adapted_bound_is_no_weaker(mirror, reference, name):
-    for row, problem in problems(mirror, reference / "attainable.csv", name, "adapted"):
+def test_the_adapted_bound_is_no_weaker(mirror, name):
+    for row, problem in problems(mirror, "attainable", name, "adapted"):
         assert loss_bound(problem) == pytest.approx(row.loss_bound, abs=2e-8), row
 
 
 @pytest.mark.parametrize(("name", "kind"), COMPARABLE)
-def test_max_loss_is_met_with_the_reference_change(mirror, reference, name, kind):
-    for row, problem in problems(mirror, reference / "least_change.csv", name, kind):
+def test_max_loss_is_met_with_the_reference_change(mirror, name, kind):
+    for row, problem in problems(mirror, "least_change", name, kind):
         solution = least_change.solve(problem, max_loss=row.max_loss)
         assert loss_of(problem, solution) <= row.max_loss, row
         assert solution.delta_p(problem.graph) <= 1.02 * row.delta_p, row

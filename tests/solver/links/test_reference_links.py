@@ -1,22 +1,23 @@
 """Real graphs through the command line, against tests/reference/links.csv."""
 
 import json
-from pathlib import Path
 
 import igraph
 import numpy as np
 import pandas as pd
 import pytest
+from real_data import reference, samples_beside
 from running import run
 
 from fairpagerank.datasets import blogs, twitter
 
-ROWS = pd.read_csv(Path(__file__).parents[2] / "reference" / "links.csv")
+ROWS = reference("links")
 
 
-def graph_of(name, mirror, samples):
+def graph_of(name, mirror):
     """The edges, and the group of each node that has one."""
     if name == "email":
+        samples = samples_beside(mirror)
         edges = pd.read_csv(samples / "email-Eu-core.txt", sep=" ")
         labels = pd.read_csv(samples / "email-Eu-core-department-labels.txt", sep=" ", index_col=0)
         return edges, labels.iloc[:, 0]
@@ -33,8 +34,8 @@ def graph_of(name, mirror, samples):
 
 
 @pytest.mark.parametrize("row", list(ROWS.itertuples()), ids=list(ROWS.graph))
-def test_the_links_do_at_least_as_well_as_plain_greedy(mirror, samples, here, row):
-    edges, groups = graph_of(row.graph, mirror, samples)
+def test_the_links_do_at_least_as_well_as_plain_greedy(mirror, here, row):
+    edges, groups = graph_of(row.graph, mirror)
     edges.to_parquet("e.parquet")
     groups.rename("group").to_csv("g.csv", index_label="node")
 
