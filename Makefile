@@ -1,4 +1,4 @@
-# make [demo] | paper | study STUDY=NAME | mind-readings | test | test-slow | test-cluster | lint | docs | bench
+# make [demo] | paper | study STUDY=NAME | headlines | mind-readings | test | test-slow | test-cluster | lint | docs | bench
 #
 # MIRROR=DIR names a folder with the paper's datasets, and MIND_ZIP=FILE your copy of MIND.
 # ARGS is passed on to the tool that runs.
@@ -17,7 +17,7 @@ SNAKEMAKE = PYTHONPATH="workflow/plugins$${PYTHONPATH:+:$$PYTHONPATH}" \
 IS_DRY = $(filter -n --dry-run --dryrun,$(ARGS))
 READY = $(VENV)/.installed
 
-.PHONY: always demo paper study mind-readings test test-slow test-cluster lint docs bench
+.PHONY: always demo paper study headlines mind-readings test test-slow test-cluster lint docs bench
 
 demo: STUDY = demo
 paper: STUDY = paper
@@ -30,6 +30,10 @@ demo paper study: $(READY)
 	@$(SNAKEMAKE) $(ARGS)
 	@$(if $(IS_DRY),,cd results/$(STUDY) 2> /dev/null || exit 0; \
 		test -f report.html || exit 0; cat findings.txt; echo "The report is results/$(STUDY)/report.html")
+
+# The README's figures: the study prints its own, and the benchmarks the rest, on the study's graphs.
+headlines: paper
+	$(if $(IS_DRY),,MIRROR=results/_jobs/download $(RUN) benchmarks headlines slashdot)
 
 mind-readings: $(READY)
 	@$(SNAKEMAKE) $(ARGS)

@@ -10,6 +10,7 @@ from pathlib import Path
 from benchmarks import (
     commands,
     files,
+    headlines,
     kinds,
     large_files,
     links,
@@ -38,6 +39,7 @@ DEFAULT = {
     "side-effects": side_effects.run,
 }
 OPT_IN = {
+    "headlines": headlines.run,
     "large-log": lists.large_log,
     "huge": scaling.to_100_million,
     "paper-algorithm": paper_algorithm.run,
