@@ -11,6 +11,7 @@ from pathlib import Path
 
 import pytest
 from project import ROOT, TINY, Project, make
+from test_readme import run_example
 
 pytestmark = pytest.mark.slow
 STUDY = make("study", "STUDY=small")
@@ -31,7 +32,7 @@ main()
 
 
 @pytest.mark.parametrize("source", ["wheel", "git"])
-def test_an_installed_command_works_with_an_unwritable_home(tmp_path, source):
+def test_the_readme_s_example_and_the_command_work_with_an_unwritable_home(tmp_path, source):
     if source == "wheel":
         subprocess.run([sys.executable, "-m", "build", "--wheel", "-o", tmp_path, ROOT], check=True)
     package = next(tmp_path.glob("*.whl"), f"git+{ROOT.as_uri()}")
@@ -42,6 +43,8 @@ def test_an_installed_command_works_with_an_unwritable_home(tmp_path, source):
     shutil.copytree(ROOT / "data" / "example", tmp_path / "work")
     # Nothing can be made under a file, even by root.
     environment = {"HOME": str(Path(os.devnull) / "home"), "PATH": os.defpath}
+    (tmp_path / "empty").mkdir()
+    run_example(tools / "python", tmp_path / "empty", environment)
     arguments = (
         "edges.csv --groups groups.csv --group-column team --out w.csv --report r.html --json"
     )
