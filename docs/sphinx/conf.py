@@ -25,7 +25,7 @@ include_patterns = ["*.md", "docs/*.md", "data/README.md", "tests/*/README.md", 
 exclude_patterns = [".*", "build", "jupyter_execute", "results", "site", "data/mirror"]
 myst_heading_anchors = 3
 myst_enable_extensions = ["deflist"]
-smartquotes = False  # they would turn the -- of a flag into a dash
+smartquotes_action = "D"  # dashes only: quotes in the help are meant to be typed
 
 nb_execution_mode = "force"
 nb_execution_in_temp = True
@@ -81,18 +81,14 @@ def _usage(parameter):
 
 
 def _as_text(words):
-    return re.sub(r"([\\`*_\[\]<>])", r"\\\1", words)
+    escaped = re.sub(r"([\\`*_\[\]<>])", r"\\\1", words)
+    return re.sub(r"--[a-z-]+", r"`\g<0>`", escaped)
 
 
 def add_generated_text(app, page, source):
     generate = {"README": sidebar, "docs/command": command_reference}.get(page)
     if generate:
         source[0] += f"\n\n{generate()}\n"
-
-
-def shorten_signature(app, kind, name, thing, options, signature, returned):
-    """A call has dozens of keywords, and the list under its signature has them all."""
-    return ("(graph, groups=None, **options)", None) if kind == "function" else None
 
 
 def add_index_page(app, error):
@@ -102,5 +98,4 @@ def add_index_page(app, error):
 
 def setup(app):
     app.connect("source-read", add_generated_text)
-    app.connect("autodoc-process-signature", shorten_signature)
     app.connect("build-finished", add_index_page)
