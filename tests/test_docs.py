@@ -1,7 +1,8 @@
-"""The manual's examples, run as they are written."""
+"""The manual's examples, run as they are written, and the site that is built from it."""
 
 import os
 import re
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -11,9 +12,11 @@ import pytest
 from project import ROOT, TINY, Project, make
 from typer.main import get_command
 
+import fairpagerank as fpr
 from fairpagerank.cli.commands import app
 
 PAGES = [ROOT / "README.md", ROOT / "data/README.md", *sorted(ROOT.glob("docs/*.md"))]
+ABOUT_SNAKEMAKE = ("pipeline.md", "clusters.md")
 LEGEND = """
 import sys
 sys.path.insert(0, "src")
@@ -78,25 +81,41 @@ def test_make_runs_the_demo(project):
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
-def test_links_and_make_targets_exist(page):
-    text = page.read_text()
-    for file, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", text):
-        target = page.parent / file if file else page
-        assert target.exists(), file
-        if anchor:
-            titles = re.findall(r"(?m)^#+ (.*)", target.read_text().lower())
-            assert anchor in [re.sub(r"[^\w -]", "", each).replace(" ", "-") for each in titles]
-    for goal in set(re.findall(r"(?:`|\$ )make ([a-z-]+)", text)):
+def test_the_make_targets_exist(page):
+    for goal in set(re.findall(r"(?:`|\$ )make ([a-z-]+)", page.read_text())):
         subprocess.run(["make", "-n", goal, "STUDY=demo"], cwd=ROOT, check=True)
 
 
-@pytest.mark.parametrize(
-    "name", ["your-graph.md", "places-and-lists.md", "formats-and-api.md", "links.md"]
-)
-def test_the_flags_exist(name):
+def flags():
     commands = get_command(app).commands.values()
-    flags = {flag for each in commands for option in each.params for flag in option.opts}
-    assert set(re.findall(r"--[a-z][a-z-]+", (ROOT / "docs" / name).read_text())) <= {
-        *flags,
-        "--help",
-    }
+    options = [option for each in commands for option in each.params]
+    return {name for each in options for name in each.opts + each.secondary_opts if name[0] == "-"}
+
+
+@pytest.mark.parametrize(
+    "page",
+    [each for each in PAGES if each.parent.name == "docs" and each.name not in ABOUT_SNAKEMAKE],
+    ids=lambda page: page.name,
+)
+def test_the_flags_exist(page):
+    assert set(re.findall(r"--[a-z][a-z-]+", page.read_text())) <= {*flags(), "--help"}
+
+
+@pytest.mark.slow
+def test_the_site_is_whole_and_offline_and_a_broken_link_fails_it(project):
+    for name in ("docs", "examples", "tests", "benchmarks", "scripts"):
+        shutil.copytree(ROOT / name, project.folder / name)
+    for path in [*ROOT.glob("*.md"), ROOT / "CITATION.cff", ROOT / "LICENSE"]:
+        shutil.copy(path, project.folder)
+    build = (*make(), "docs", "ARGS=-D nb_execution_mode=off")
+    project.run(*build)
+    pages = {each.name: each.read_text() for each in project.folder.glob("site/**/*.html")}
+    assert all(f">{flag}<" in pages["command.html"] for flag in flags())
+    documented = set(re.findall(r'id="fairpagerank\.(\w+)"', pages["python.html"]))
+    assert documented == set(fpr.__all__) - {"__version__"}
+    for text in pages.values():
+        assert not re.search(r'<(script|link|img)[^>]+(src|href)="(https?:)?//', text)
+
+    project.append("docs/terms.md", "\n[A page](absent.md), and [a section](boost.md#missing).\n")
+    output = project.run(*build, fails=True)
+    assert "'absent.md'" in output and "'missing'" in output
