@@ -35,11 +35,11 @@ def test_the_commands_in_the_table_meet_their_goals(here):
         "edges.csv": [("source", "target"), *edges],
         "groups.csv": [("node", "group"), *((n, "a" if few else "b") for n, few in nodes.items())],
         "crawl.csv": [("Source", "Destination"), *((pages[a], pages[b]) for a, b in edges)],
-        "ratings.csv": [("userId", "movieId"), *edges],
+        "ratings.csv": [("userId", "movieId", "rating"), *((a, b, 1 + a % 5) for a, b in edges)],
         "movies.csv": [("movieId", "genres"), *enumerate(genres)],
     }
     for name, rows in tables.items():
-        here(name, "".join(f"{first},{second}\n" for first, second in rows))
+        here(name, "".join(",".join(map(str, row)) + "\n" for row in rows))
     commands = re.findall(r"\| `fairpagerank (.*)` \|", README.read_text())
     assert len(commands) == 6
     for command in commands:
