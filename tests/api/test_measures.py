@@ -114,7 +114,7 @@ def test_floors_and_caps_and_which_bind(graph, method):
     assert result.at_max_score == at > 0
     text = result.summary()
     assert "'a' gets at least 0.4" in text and "Binding: the floor of 'a'." in text
-    assert f"within 1%: {at} node" in text and re.search(r"(?m)^c .* free ", text)
+    assert f"1% under it: {at} node" in text and re.search(r"(?m)^c .* free ", text)
 
 
 def test_a_goal_that_is_met_already_has_no_side_effects(graph, tmp_path):

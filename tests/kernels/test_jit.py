@@ -100,9 +100,10 @@ def test_the_cache_works_from_a_zip_of_bytecode(cache):
     archive = shutil.make_archive(cache / "code", "zip", package.parent)
     script = (
         "import numpy as np; from fairpagerank.kernels import sweeps;"
-        "loop = np.empty(2, int); sweeps.find_loops(np.array([0, 1, 2]), np.array([1, 1]), loop);"
+        "loop = np.zeros(2, int);"
+        "sweeps.find_loops(0, 0, 2, np.array([0, 1, 2]), np.array([1, 1]), loop);"
         "print(*loop, len(sweeps.find_loops.stats.cache_hits), sweeps.__file__[-4:])"
     )
     command, environment = [sys.executable, "-c", script], os.environ | {"PYTHONPATH": archive}
     printed = [subprocess.check_output(command, env=environment, text=True) for _ in range(2)]
-    assert printed == ["-1 1 0 .pyc\n", "-1 1 1 .pyc\n"]
+    assert printed == ["0 1 0 .pyc\n", "0 1 1 .pyc\n"]

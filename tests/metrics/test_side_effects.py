@@ -30,16 +30,17 @@ def test_each_figure_equals_its_definition_on_dense_rows(seed, method, chunk):
         found = effects.SideEffects(graph, solution, before, after).summary()
     counts = found.pop("edges_changed"), found.pop("edges_zeroed")
     del found["largest_rise_node"], found["largest_fall_node"]
+    kept = dense_rows(graph, solution.weights)
     assert found == pytest.approx(
         {
             "divergence": None if "lfpr" in method else after @ rel_entr(new, old).sum(axis=1),
+            "edges_negligible": ((kept > 0) & (kept < 1e-6 * old)).sum(),
             "rerouted": after @ np.abs(new - old).sum(axis=1) / 2,
             "largest_rise": (after / before).max(),
             "largest_fall": (before / after).max(),
             "score_moved": np.maximum(after - before, 0).sum(),
         }
     )
-    kept = dense_rows(graph, solution.weights)
     assert counts == ((np.abs(kept - old) > 1e-12).sum(), ((kept == 0) & (old > 0)).sum())
 
 
