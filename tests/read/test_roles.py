@@ -230,3 +230,10 @@ def test_where_needs_a_table():
 def test_distrust_is_noted_when_weights_are_ignored(here, caplog):
     assert edges_in(here, "source,target,rating\na,b,3\nb,c,-9\n") == "ab:1 bc:1"
     assert "--where 'rating>0'" in caplog.text
+
+
+def test_a_file_that_is_cut_short_does_not_gain_a_page_without_links(here):
+    groups, start = {"a": "x", "b": "y", "c": "y"}, "source,target\na,b\nb,a\n"
+    assert len(fpr.audit(here("whole.csv", start + "c,\n"), groups).scores) == 3
+    with pytest.raises(fpr.InputError, match=r"line 4: .*target.* is empty"):
+        fpr.audit(here("cut.csv", start + "c"), groups)

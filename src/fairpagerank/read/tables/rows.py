@@ -65,6 +65,8 @@ def _links(table: Table, at: int, roles: EdgeRoles) -> tuple[pa.ChunkedArray, np
         return table.columns[at], None
     if roles.weight is not None:
         is_empty &= table.is_empty(roles.weight) | (table.texts(roles.weight).to_numpy() == "0")
+    if table.is_cut_short and not roles.conditions:  # the file is probably incomplete
+        is_empty[-1] = False
     rows = np.flatnonzero(~is_empty)
     return table.columns[at].take(rows), rows
 

@@ -44,6 +44,7 @@ class Table:
     place_of: Callable[[int], str]  # such as "line 7"
     is_escaped: bool = False  # may hold escaped formulas
     is_padded: bool = False  # may have spaces around its cells
+    is_cut_short: bool = False  # its last row, and no other, lacks some cells
     commented: list[str] | None = None  # a comment just above the first row that could be a header
     first_position: int = 1  # what options call the first column, where there is no header
     rest: Rest | None = None
@@ -276,4 +277,7 @@ def table_of_rows(name: str, rows: Sequence[Sequence[str]], lines: Sequence[int]
         pa.chunked_array([[row[index] if index < len(row) else "" for row in rows]], pa.string())
         for index in range(width)
     ]
-    return Table(name, columns, None, lambda row: f"line {lines[row]}", is_padded=True)
+    is_cut = len(rows[-1]) < width and all(len(row) >= width for row in rows[:-1])
+    return Table(
+        name, columns, None, lambda row: f"line {lines[row]}", is_padded=True, is_cut_short=is_cut
+    )
