@@ -103,7 +103,7 @@ def test_the_summary_and_the_report_say_what_was_read(here):
     page = re.sub("&#39;", "'", Path("r.html").read_text()).replace("&gt;", ">")
     for said in (text, page):
         assert "e.csv: 'from' → 'to', directed, weights from 'n'." in said
-        assert "Left out 1 row: 1 by 'n>0'." in said
+        assert "Left out 1 row: 1 failing 'n>0'." in said
         assert "Groups from 'team' in g.csv, matched by the ids in 'who'." in said
 
 

@@ -31,7 +31,7 @@ def _edges(account: dict[str, Any]) -> str:
     text = f"{account['graph']}: {', '.join(parts)}."
     if left_out := account["rows_left_out"]:
         reasons = ", ".join(
-            f"{count:,} with {reason}" if reason == "no target" else f"{count:,} by {reason!r}"
+            f"{count:,} with {reason}" if reason == "no target" else f"{count:,} failing {reason!r}"
             for reason, count in left_out.items()
         )
         text += f" Left out {counted(sum(left_out.values()), 'row')}: {reasons}."
