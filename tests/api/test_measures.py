@@ -172,6 +172,17 @@ def test_of_many_groups_the_furthest_come_first(graph):
     short, full = (fpr.audit(graph, groups, all_groups=each).summary() for each in (False, True))
     assert re.findall(r"(?m)^g\d+", short) == furthest[:10] and "all_groups=True" in short
     assert re.findall(r"(?m)^g\d+", full) == furthest and "all_groups" not in full
+    assert "10 of 30 that are furthest from their goal" in short
+
+
+def test_groups_without_a_goal_are_not_called_far_from_it(graph):
+    groups = {node: f"g{node // 2}" for node in graph}
+    for result in (
+        fpr.audit(graph, groups, target="g0>=5%"),
+        fpr.audit(graph, groups, top=10, top_target="g0>=20%"),
+        fpr.suggest(graph, groups, target="g0>=5%"),
+    ):
+        assert "10 of 30 that have a goal or the largest shares" in result.summary()
 
 
 def test_the_summary_s_ranges_are_right_to_the_digits_shown(graph):

@@ -101,7 +101,7 @@ def _common(table: ShareTable, files: Files) -> dict[str, Any]:
         "goal": goal_words.goal_text(standing, in_percent=True),
         "share_figure": style.rendered(share_figure(table, with_ranges), "svg"),
         "shares": table.sheet(with_ranges),
-        "chosen": table.chosen,
+        "chosen": table.chosen(),
         "with_ranges": with_ranges,
         "is_only_on_places": standing.is_only_on_places,
         "is_figure_wide": len(standing.tops) + bool(standing.problem.lists) > 1,

@@ -34,10 +34,15 @@ class ShareTable:
     def is_cut(self) -> bool:
         return len(self.sets) < self.total
 
-    @property
-    def chosen(self) -> str:
+    def chosen(self, is_past: bool = False) -> str:
         """What sets the rows that it shows apart."""
-        is_past = self.change is not None and self.change.verdict.is_met
+        problem = self.standing.problem
+        has_goal = ((problem.floors > 0) | (problem.caps < 1))[self.sets]
+        if problem.has_goal_on_places:
+            has_goal |= self._place_ranks()[self.sets] > 0
+        if not has_goal.all():
+            return "that have a goal or the largest shares"
+        is_past = is_past or (self.change is not None and self.change.verdict.is_met)
         return f"that {'were' if is_past else 'are'} furthest from their goal"
 
     @cached_property

@@ -28,7 +28,7 @@ class Summary(NamedTuple):
         lead, close = change_digest(change) if change else audit_digest(standing)
         lead = [*read_facts(standing), *lead]
         rest = (
-            f"These are the {len(table.sets)} of {table.total:,} {table.chosen}. "
+            f"These are the {len(table.sets)} of {table.total:,} {table.chosen()}. "
             f"See the rest with {option('all_groups', True)}."
         )
         size = f"{counted(graph.node_count, 'node')}, {counted(graph.edge_count, 'edge')}"

@@ -41,6 +41,7 @@ def links_page(found: Additions, files: Files) -> str:
         searched=text.SEARCHED,
         shares=text.share_sheet(found, table),
         all_shares=text.share_sheet(found, replace(table, is_whole=True)) if table.is_cut else None,
+        chosen=table.chosen(is_past=True),
         figure=style.rendered(gain_figure(found), "svg"),
         gain=text.gain_text(found),
         links=text.link_sheet(found, _FEW_LINKS),

@@ -155,8 +155,8 @@ def summary_parts(found: Additions) -> list[str | list[Fact] | Sheet]:
     parts: list[str | list[Fact] | Sheet] = [size, lead_facts(found), share_sheet(found, table)]
     if table.is_cut:
         parts.append(
-            f"These are the {len(table.sets)} of {table.total:,} that were furthest from their "
-            f"goal. See the rest with {option('all_groups', True)}."
+            f"These are the {len(table.sets)} of {table.total:,} {table.chosen(is_past=True)}. "
+            f"See the rest with {option('all_groups', True)}."
         )
     if count:
         parts.append(link_sheet(found, _LINKS_SHOWN))
