@@ -62,6 +62,8 @@ def share_figure(table: ShareTable, with_ranges: bool) -> Figure:
             right = np.clip(highest.max(), right, 2.5 * right)
         axes.set(xlabel=label, xlim=(0, 1.03 * right or 1), ylim=(len(rows) - 0.5, -0.5))
         axes.xaxis.set_major_formatter(PercentFormatter(1))
+        if len(panels) > 1:
+            axes.locator_params("x", nbins=3)
     all_axes[0].set_yticks(rows, [_short(name) for name in table.names])
     style.one_legend(figure)
     return figure

@@ -104,7 +104,7 @@ def _common(table: ShareTable, files: Files) -> dict[str, Any]:
         "chosen": table.chosen(),
         "with_ranges": with_ranges,
         "is_only_on_places": standing.is_only_on_places,
-        "is_figure_wide": len(standing.tops) + bool(standing.problem.lists) > 1,
+        "is_figure_wide": bool(standing.tops or standing.problem.lists),
         "tops": [_top(table, min(top, grouped)) for top in standing.tops or [usual]],
         "lists": _lists(table) if standing.problem.lists else None,
         "all_shares": whole.sheet(with_ranges=False) if table.is_cut else None,
