@@ -61,7 +61,7 @@ class BoostedWalk:
         # ones are alike, so that is the next one's warm start.
         self._values_per_error = 1.0
         # The warm start of `gain_hessian`, whose callers mostly keep their columns and add more.
-        self._hessian_values = np.empty((graph.node_count, 0))
+        self._hessian_values: Floats = np.empty((graph.node_count, 0))
         self.log_boosts = np.zeros(graph.node_count)  # βh, shifted so that the largest is 0
         # The Bellman residual without the rewards: E[h(next node)] − the row's KL − h.
         self._unrewarded = np.zeros(graph.node_count)
