@@ -114,8 +114,9 @@ def test_a_table_too_long_for_the_disk_is_refused(edges, tmp_path, monkeypatch):
 
 
 @linux
-def test_offsets_go_past_32_bits():
+def test_offsets_go_past_32_bits(monkeypatch):
     """Only the pages that are written take memory."""
+    monkeypatch.setattr(capacity, "free_memory", lambda: np.inf)
     far = 2**31 - 1
     try:
         indices = allocate(far + 4, np.int32)
