@@ -12,6 +12,8 @@ import fairpagerank as fpr
 pytestmark = pytest.mark.filterwarnings("ignore::fairpagerank.TargetWarning")
 both_methods = pytest.mark.parametrize("method", ["boost", "least-change"])
 FIRST, CASES = int(os.environ.get("FIRST_CASE", 0)), int(os.environ.get("CASES", 24))
+# With 70 groups each, these need the certificate's fullest effort.
+HARD_SEEDS = [pytest.param(seed, marks=pytest.mark.slow) for seed in (202, 738, 897)]
 
 
 def stochastic(matrix):
@@ -80,7 +82,7 @@ def first_600(groups):
 
 
 @pytest.mark.filterwarnings("error::RuntimeWarning")
-@pytest.mark.parametrize("seed", range(FIRST, FIRST + CASES))
+@pytest.mark.parametrize("seed", [*range(FIRST, FIRST + CASES), *HARD_SEEDS])
 def test_near_the_edge_of_what_is_reachable_every_verdict_is_true(seed):
     random = np.random.default_rng([seed, 20])
     nodes, count = int(random.integers(80, 400)), int(random.choice([3, 10, 40, 70]))

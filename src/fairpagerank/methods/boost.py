@@ -139,10 +139,15 @@ def _reach_bound(ascent: DualAscent, so_far: Outcome, tolerance: float | None) -
 
     If that search fails, the ascent's present point stands, with the outcome `so_far`.
     """
-    ascent.certificate.tighten(ascent.direction)
+    certificate = ascent.certificate
+    certificate.tighten(ascent.direction)
     kept, kept_distance = (ascent.multipliers, ascent.walk.log_boosts), ascent.distance()
-    radius = ascent.certificate.bound + ascent.tolerance
-    if ascent.certificate.is_tight or kept_distance <= radius:
+    is_unproven = kept_distance > certificate.bound + ascent.tolerance
+    if is_unproven and not certificate.is_tight and certificate.is_convex:
+        # Among many constraints the first effort is brief, and its bound may be far too low.
+        certificate.tighten_fully(ascent.walk.transitions)
+    radius = certificate.bound + ascent.tolerance
+    if certificate.is_tight or kept_distance <= radius:
         ascent.restart()
         outcome = ascent.advance(radius)
         if outcome is Outcome.REACHED or ascent.distance() < kept_distance:

@@ -107,7 +107,7 @@ class Certificate:
         """Take in a bound on this problem's distance, which the caller has proven."""
         self.bound = max(self.bound, bound)
 
-    def tighten_fully(self, weights: Floats) -> None:
+    def tighten_fully(self, weights: Weights) -> None:
         """For a convex problem, iterate for much longer, from `weights` that are nearly best."""
         self.tighten()
         (search,) = self._searches
