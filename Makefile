@@ -68,8 +68,9 @@ $(VENV)/pyvenv.cfg: always
 	@$(PYTHON) scripts/make_venv.py "$(VENV)"
 
 # pip would compile the libraries on one core. Like it, we pass over their files that do not compile.
+# Their own tests are never imported.
 $(READY): $(VENV)/pyvenv.cfg requirements.txt pyproject.toml
 	$(RUN) pip install --quiet --disable-pip-version-check --no-deps --no-compile -r requirements.txt -e .
-	$(RUN) compileall -qq -j 0 "$(VENV)/lib" || true
+	$(RUN) compileall -qq -j 0 -x 'site-packages/.*/tests/' "$(VENV)/lib" || true
 	$(RUN) compileall -q src
 	touch $@
