@@ -47,7 +47,7 @@ def project(tmp_path, monkeypatch):
         ("docs/your-graph.md", "report.html"),
         ("docs/places-and-lists.md", "lists.csv"),
         ("docs/links.md", "links.csv"),
-        ("docs/pipeline.md", "results/mine/report.html"),
+        pytest.param("docs/pipeline.md", "results/mine/report.html", marks=pytest.mark.slow),
     ],
 )
 def test_the_examples_run(project, name, made):
@@ -60,6 +60,7 @@ def test_the_examples_run(project, name, made):
     assert (project.folder / made).stat().st_size
 
 
+@pytest.mark.slow
 def test_a_new_method_takes_one_file_and_one_line(project):
     page, methods = ROOT / "docs/architecture.md", project.folder / "src/fairpagerank/methods"
     (methods / "halfway.py").write_text(*blocks(page, "python"))

@@ -44,6 +44,7 @@ def test_clicks_follow_the_back_button_and_are_judged_by_rank():
     )
 
 
+@pytest.mark.slow
 def test_the_recommender_finds_what_its_page_says(samples, tmp_path):
     recommender = example("recommender")
     table = recommender.compare(samples / "movielens", [0.3])

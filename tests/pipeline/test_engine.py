@@ -67,6 +67,7 @@ def test_jobs_run_this_checkout_s_code_in_a_conda_environment(project, tmp_path,
     assert (base / "used").exists() and "from the copy" in log.read_text()
 
 
+@pytest.mark.slow
 def test_another_workflow_uses_it_as_a_module(project, tmp_path):
     importer = Project(tmp_path / "importer")
     importer.folder.mkdir()

@@ -25,6 +25,7 @@ def project(tmp_path):
     return Project.create(tmp_path / "checkout", TINY)
 
 
+@pytest.mark.slow
 def test_the_paper_without_its_data_stops_at_once_with_instructions(project):
     with serving() as (address, _):
         urls = {name: [f"{address}/404"] for name in FILES}
@@ -65,6 +66,7 @@ def test_the_list_of_failures_starts_with_a_cause(tmp_path):
     assert listed(a="", b="")[0].startswith("2 job(s) never started")
 
 
+@pytest.mark.slow
 def test_a_second_run_is_refused(project):
     os.mkfifo(project.folder / "wait")
     project.append("src/fairpagerank/pipeline/stages/load.py", "\nopen('wait').read()\n")
@@ -102,6 +104,7 @@ def test_awkward_paths_and_names(tmp_path):
     assert rb"\textless{}script\textgreater{} a\_b \& c\% \$x\$" in results["tables/datasets.tex"]
 
 
+@pytest.mark.slow
 def test_an_awkward_mirror_and_a_damaged_download(project, mirror, tmp_path):
     copy = tmp_path / 'the "mirror\'s" café: #1'
     copy.mkdir()

@@ -134,6 +134,7 @@ def test_forcing_a_rule_reruns_what_follows(project):
     assert project.jobs("small", "--forcerun", "solve") == Counter(expected)
 
 
+@pytest.mark.slow
 def test_a_dataset_taken_out_leaves_the_results(project):
     before = project.results()
     project.configure({"studies.small.datasets": ["example"]})
@@ -174,6 +175,7 @@ def test_without_those_records_a_shorter_list_is_still_noticed(project):
     assert project.jobs() == Counter(["collect metrics", *PAGES])
 
 
+@pytest.mark.slow
 def test_truncated_files_are_made_again_but_not_by_a_dry_run(project):
     before = project.results()
     os.truncate(project.folder / "results/small/metrics.parquet", 100)

@@ -1,6 +1,7 @@
 """The findings follow the run, and the published values."""
 
 import pandas as pd
+import pytest
 from project import Project
 
 from fairpagerank.datasets import synthetic_log
@@ -44,6 +45,7 @@ def test_mind_is_compared_only_if_its_graph_matches_table_1(tmp_path):
         assert ("not the paper's graph" in text) != is_compared
 
 
+@pytest.mark.slow
 def test_books_reproduces_until_the_published_values_change(tmp_path, mirror):
     project = Project.create(tmp_path, STUDY | {"datasets": ["books", "mind"]})
     project.snakemake("small", mirror=mirror)
