@@ -56,6 +56,7 @@ def test_a_mistake_names_its_key(config, text, message):
         datasets.given_files("example")
 
 
+@pytest.mark.slow
 def test_make_shows_a_mistake_s_message_alone(tmp_path):
     project = Project.create(tmp_path, TINY)
     assert "good condition" in project.snakemake("--lint")

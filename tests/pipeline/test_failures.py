@@ -78,6 +78,7 @@ def test_a_second_run_is_refused(project):
     assert first.returncode == 0, output
 
 
+@pytest.mark.slow
 def test_awkward_paths_and_names(tmp_path):
     name, label = "a b; $(touch owned) 'é' {x}", "<script> a_b & c% $x$"
     project = Project.create(tmp_path / 'it\'s "my" café', TINY | {"datasets": [name]})

@@ -16,6 +16,7 @@ def findings(project):
     return {part.partition("<")[0]: part for part in page.split("<h3>")[1:]}
 
 
+@pytest.mark.slow
 def test_mind_is_compared_only_if_its_graph_matches_table_1(tmp_path):
     project = Project.create(
         tmp_path, {"datasets": ["mind"], "methods": ["fairwalk"], "phi": [0.1]}
