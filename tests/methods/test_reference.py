@@ -18,12 +18,8 @@ from fairpagerank.solver.pagerank.scores import original_scores
 
 CASES = [(name, kind) for name in ("books", "blogs", "twitter") for kind in ("plain", "adapted")]
 COMPARABLE = CASES[:-1]  # Twitter's published adapted losses are not from converged PageRank
-# The two longest tests take some of the paper's values of φ in `make test`, and the rest when slow.
-some_then_all = pytest.mark.parametrize(
-    "phis",
-    [(0.1, 0.6), pytest.param((0.2, 0.3, 0.4, 0.5, 0.7, 0.8, 0.9), marks=pytest.mark.slow)],
-    ids=["some", "the rest"],
-)
+# Gradient descent takes minutes over all of the paper's values of φ.
+SOME_PHIS, OTHER_PHIS = (0.1, 0.6), (0.2, 0.3, 0.4, 0.5, 0.7, 0.8, 0.9)
 
 
 @cache
@@ -33,10 +29,9 @@ def dataset(mirror, name):
     return builder.build(*(mirror / file for file in entry.files))
 
 
-def problems(mirror, values, name, kind, phis=None):
+def problems(mirror, values, name, kind):
     table = reference(values).query("dataset == @name and problem == @kind")
-    table = table[table.phi.isin(phis or table.phi)]
-    assert len(table) == (len(phis) if phis else 9) * (1 if name == "slashdot" else 3)
+    assert len(table) == (9 if name == "slashdot" else 27)
     for row in table.itertuples():
         bounds = None if np.isnan(row.delta) else (row.delta, row.epsilon)
         yield row, paper_problem(dataset(mirror, name), row.phi, bounds, kind)
@@ -78,23 +73,26 @@ def test_the_baselines_change_as_published(mirror):
         assert solution.delta_p(graph) == pytest.approx(row.value, abs=1e-4), row
 
 
-@some_then_all
+@pytest.mark.parametrize("phis", [SOME_PHIS, pytest.param(OTHER_PHIS, marks=pytest.mark.slow)])
 @pytest.mark.parametrize(("name", "kind"), COMPARABLE)
 def test_gradient_descent_is_as_good_as_published(mirror, name, kind, phis):
     method = "fairgd" if kind == "plain" else "adaptgd"
     losses = published().query("dataset == @name and method == @method and metric == 'loss'")
     values = losses.fillna({"delta": 0}).set_index(["delta", "phi"]).value
-    for row, problem in problems(mirror, "attainable", name, kind, phis):
+    chosen = [each for each in problems(mirror, "attainable", name, kind) if each[0].phi in phis]
+    assert len(chosen) == 3 * len(phis)
+    for row, problem in chosen:
         theirs = values[np.nan_to_num(row.delta), row.phi]
         loss = loss_of(problem, METHODS[method].solve(problem))
         # The reference has eight decimals.
         assert row.loss_bound - 1e-8 <= loss <= 1.05 * theirs + 1e-4, row
 
 
-@some_then_all
-@pytest.mark.parametrize("name", ["books", "blogs", "twitter", "slashdot"])
-def test_the_plain_bound_is_right_and_is_reached(mirror, name, phis):
-    for row, problem in problems(mirror, "attainable", name, "plain", phis):
+@pytest.mark.parametrize(
+    "name", ["books", "blogs", "twitter", pytest.param("slashdot", marks=pytest.mark.slow)]
+)
+def test_the_plain_bound_is_right_and_is_reached(mirror, name):
+    for row, problem in problems(mirror, "attainable", name, "plain"):
         solution = least_change.solve(problem)
         assert solution.loss_bound == pytest.approx(row.loss_bound, abs=1e-6), row
         assert loss_of(problem, solution) ** 0.5 <= solution.loss_bound**0.5 + 1e-4, row
