@@ -95,8 +95,7 @@ def _match_finding(matches: pd.DataFrame) -> Finding | None:
         f"{(ratios < 1).sum()} of {len(met)} points."
     )
     if len(over := (moved.matched_loss / moved.loss - 1)[moved.matched_loss > moved.loss]):
-        text += (
-            f" At {len(over)} more it ends above that loss, by {over.median():.1%} at the median "
-            f"and at most {over.max():.0%}."
-        )
+        amount = f"{over.median():.1%} at the median and at most {over.max():.1%}"
+        amount = "under 0.1%" if over.max() < 1e-3 else amount
+        text += f" At {len(over)} more it ends above that loss, by {amount}."
     return Finding("better" if mean < 1 else "limit", text)
