@@ -85,9 +85,8 @@ def test_goals_on_places_and_lists_equal_the_python_call(tmp_path):
     goals = {"places": {"top_target": "c>=40%"}, "lists": {"list_size": 5, "list_target": "c>=30%"}}
     inputs = {"graph": "e.csv", "groups": "g.csv", "bipartite": True}
     project.configure({f"datasets.{name}": inputs | goal for name, goal in goals.items()})
-    table = "results/_jobs/collect/small/metrics.parquet"
-    project.snakemake(table)
-    rows = pd.read_parquet(project.folder / table).set_index("dataset")
+    project.snakemake("small")
+    rows = pd.read_parquet(project.folder / "results/small/metrics.parquet").set_index("dataset")
     assert set(rows.stop) == {"target-met"}
     for name, goal in goals.items():
         result, row = fpr.reweight(*files, bipartite=True, top=[5, 10], **goal), rows.loc[name]
