@@ -144,3 +144,4 @@ def test_real_graphs_need_no_more_divergence_than_the_reference(row, mirror, her
     members, others = (np.sort(scores[each])[::-1] for each in (is_member, ~is_member))
     assert found["met"] and members[row.places - 1] >= 1.01 * others[top - row.places]
     assert found["divergence"] <= 1.05 * row.divergence
+    assert found["divergence_bound"] >= 0.99 * found["divergence"]

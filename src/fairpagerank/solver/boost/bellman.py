@@ -22,6 +22,8 @@ from fairpagerank.support.messages import option
 
 # Policy iteration needs a handful of rounds. After this many, only rounding noise is left.
 _MAX_ROUNDS = 30
+# The largest residual may rise in a round before it falls. A proof goes on through this many such.
+_SETBACKS = 2
 _NOTHING = np.empty(0)
 # Far from the solution, a round's linear solve need only cut the Bellman error to this part.
 _ROUND_REDUCTION = 0.02
@@ -148,12 +150,12 @@ class BoostedWalk:
         within `gap` of the current weights' own gain, or stops falling. The weights do not change.
         """
         log_boosts, bellman_residual = self.log_boosts, rewards + self._unrewarded
-        gain, best = bellman_residual @ self.scores()[:, 0], np.inf
+        gain, best, setbacks = bellman_residual @ self.scores()[:, 0], np.inf, 0
         for _ in range(_MAX_ROUNDS):
             bound = bellman_residual.max() + self._rounding(rewards, log_boosts)
-            if bound - gain <= gap or bound >= best:
-                return float(min(bound, best))
-            best = bound
+            best, setbacks = min(bound, best), setbacks + (bound >= best)
+            if best - gain <= gap or setbacks > _SETBACKS:
+                break
             bellman_residual -= bellman_residual @ self.scores()[:, 0]
             allowed = max(gap, self._rounding(rewards, log_boosts))
             log_boosts = log_boosts + self._correction(bellman_residual, allowed, everywhere=True)
