@@ -122,6 +122,15 @@ def test_a_floor_holds_among_any_number_of_groups(method, groups):
     assert result.met and 0.2 <= pagerank(result.matrix)[:600].sum() <= 0.2001
 
 
+def test_boost_ends_as_near_to_a_cap_as_to_an_exact_target():
+    groups = (np.arange(200) < 60) * 1
+    for seed in range(60):
+        matrix = heavy_tailed(200, seed, 5)
+        cap = 0.7 * pagerank(matrix)[:60].sum()
+        result = fpr.reweight(matrix, groups, target={1: (None, cap)}, method="boost")
+        assert cap - 1e-4 <= pagerank(result.matrix)[:60].sum() <= cap, seed
+
+
 def test_an_audit_fails_a_share_just_under_its_floor_unless_given_a_tolerance():
     matrix, groups = first_600(1000)
     share = pagerank(matrix)[:600].sum()

@@ -68,11 +68,13 @@ def relaxed_limits(problem: Problem, multipliers: Floats, radius: float) -> Floa
 def is_complementary(problem: Problem, point: DualPoint) -> bool:
     """Whether the goal is met, with each share that has a multiplier near its limit.
 
-    Such a limit is tested as an exact target would be, so its share may be on either side.
+    Such a limit is tested as an exact target would be, so its share may be on either side. An exact
+    target's error counts twice in the loss, since other targets must make up for it. So does this.
     """
+    importance = np.where(problem.floors < problem.caps, 2, 1) * problem.importance
     floors = np.where(point.multipliers < 0, problem.caps, problem.floors)
     caps = np.where(point.multipliers > 0, problem.floors, problem.caps)
-    return replace(problem, floors=floors, caps=caps).is_met(point.shares)
+    return replace(problem, floors=floors, caps=caps, importance=importance).is_met(point.shares)
 
 
 class MultiplierSearch:
