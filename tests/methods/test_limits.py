@@ -13,7 +13,11 @@ pytestmark = pytest.mark.filterwarnings("ignore::fairpagerank.TargetWarning")
 both_methods = pytest.mark.parametrize("method", ["boost", "least-change"])
 FIRST, CASES = int(os.environ.get("FIRST_CASE", 0)), int(os.environ.get("CASES", 24))
 # With 70 groups each, these need the certificate's fullest effort.
-HARD_SEEDS = [pytest.param(seed, marks=pytest.mark.slow) for seed in (202, 738, 897)]
+HARD_SEEDS = [
+    pytest.param(seed, marks=pytest.mark.slow)
+    for seed in (202, 738, 897)
+    if seed not in range(FIRST, FIRST + CASES)
+]
 
 
 def stochastic(matrix):
