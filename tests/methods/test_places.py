@@ -70,6 +70,16 @@ def test_nodes_that_are_lifted_to_the_threshold_keep_their_order(seed):
     assert (np.diff(after[highest(pagerank(matrix), is_member, 10)]) < 0).all()
 
 
+@pytest.mark.parametrize("seed", range(3))
+def test_dead_ends_with_self_loops_are_lifted_in_few_steps(seed):
+    """They react to a multiplier 1 / (1 − β) times as strongly as other nodes do."""
+    matrix, is_member = skewed(seed, 2000).tolil(), np.arange(2000) >= 1000
+    for node in range(1000, 2000, 100):
+        matrix[node, :], matrix[node, node] = 0, 1
+    result = fpr.reweight(matrix.tocsr(), is_member * 1, top=20, top_target="1>=75%")
+    assert result.met and result._change.solution.details["iterations"] <= 10
+
+
 @pytest.mark.parametrize("tops", [(5, 20, 40), (10, 11, 12)])
 @pytest.mark.parametrize("seed", range(3))
 def test_floors_and_caps_hold_at_each_of_several_tops(seed, tops):

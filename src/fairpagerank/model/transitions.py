@@ -95,6 +95,20 @@ class Transitions:
         self.map_chunks(lambda chunk: np.copyto(weights[chunk.edges], self.weights_in(chunk)))
         return weights
 
+    @cached_property
+    def diagonal(self) -> Floats:
+        """(n,): the weight of each node's self-loop, or 0."""
+        diagonal = np.zeros(len(self.indptr) - 1)
+
+        def fill(chunk: Chunk) -> None:
+            targets = self.indices[chunk.edges]
+            is_loop = targets == chunk.sources()
+            if is_loop.any():
+                diagonal[targets[is_loop]] = self.weights_in(chunk)[is_loop]
+
+        self.map_chunks(fill)
+        return diagonal
+
     def weights_in(self, chunk: Chunk) -> Floats:
         """The weights of a chunk's edges. They may share memory with `entries`."""
         if self.entries is None:

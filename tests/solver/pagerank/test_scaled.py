@@ -44,6 +44,7 @@ def test_solves_and_chunks_equal_the_dense_matrix(seed, is_weighted, spread):
     with mock.patch.object(transitions, "CHUNK_EDGES", 7):
         rows = sp.vstack([matrix.rows_in(chunk) for chunk in matrix.chunks()])
         assert (matrix.is_entered() == dense.any(axis=0)).all()
+        np.testing.assert_allclose(matrix.diagonal, dense.diagonal(), rtol=1e-12)
     np.testing.assert_allclose(rows.toarray(), dense, rtol=1e-12)
     rewards, results = np.random.default_rng(seed).normal(size=(30, 2)), set()
     for count in (1, 2, 3, 8):

@@ -13,7 +13,7 @@ from fairpagerank.model.problem import Problem
 from fairpagerank.solver.boost.bellman import BoostedWalk
 from fairpagerank.solver.boost.newton import LBFGS, newton_step
 from fairpagerank.solver.boost.penalty import Penalty
-from fairpagerank.solver.boost.preconditioner import inverse_curvature
+from fairpagerank.solver.boost.preconditioner import inverse_curvature, loop_factors
 from fairpagerank.solver.certificate.frank_wolfe import MANY_CONSTRAINTS
 
 # A step changes no multiplier by more than this, or than twice the largest multiplier so far.
@@ -244,10 +244,13 @@ class MultiplierSearch:
         # A share grows exponentially with its multiplier, so its curvature is about its own size.
         typical = (point.shares[working] + self._limits(point, signs)) / 2 + np.finfo(float).eps
         diagonal = problem.damping**2 * typical * point.pool_scores[working]
+        is_node = working >= problem.group_count
+        if point.walk and point.multipliers.any() and typical[is_node].sum() > _MOST_NODES:
+            return inverse_curvature(point.walk, working, diagonal, of_penalty, signs != 0)
+        if is_node.any():
+            diagonal[is_node] *= loop_factors(problem, problem.members[working[is_node]].indices)
         if not point.multipliers.any():
             diagonal = self._first_diagonal(point, gradient, diagonal)
-        elif point.walk and typical[working >= problem.group_count].sum() > _MOST_NODES:
-            return inverse_curvature(point.walk, working, diagonal, of_penalty, signs != 0)
         return lambda vector: vector / (diagonal + of_penalty)
 
     def _first_diagonal(self, point: DualPoint, gradient: Floats, diagonal: Floats) -> Floats:

@@ -1,7 +1,8 @@
-"""A cheap model of the dual's Hessian, for limits on most of the nodes.
+"""Cheap models of the dual's Hessian, for limits on single nodes.
 
 The gain's Hessian is β² Gᵀ C G. G = (I − βP̂)⁻¹ turns rewards into values, and C is the covariance
-of a walker's next step. The model lumps the walk into a chain Q over the constraints, and keeps
+of a walker's next step. For a few nodes it is nearly diagonal, and self-loops are what matters most
+in G. For most of the nodes, the model lumps the walk into a chain Q over the constraints, and keeps
 only C's diagonal. Its inverse, (I − βQ) C⁻¹ (I − βQ)ᵀ / β², then needs no solve.
 """
 
@@ -11,11 +12,21 @@ import numpy as np
 import scipy.sparse as sp
 from numpy.typing import NDArray
 
+from fairpagerank.model.problem import Problem
 from fairpagerank.model.transitions import Floats
 from fairpagerank.solver.boost.bellman import BoostedWalk
 
 # At least this part of a share counts as movable. Its curvature grows quickly along a step.
 _LEAST_MOVABLE = 0.1
+
+
+def loop_factors(problem: Problem, nodes: NDArray[np.integer]) -> Floats:
+    """The factors by which their self-loops raise the curvature of limits on these single nodes.
+
+    A walker that enters a node with a self-loop of weight w collects its reward 1 / (1 − βw) times.
+    The variance grows by the square of that, and the part of the score that enters falls by it.
+    """
+    return 1 / (1 - problem.damping * problem.graph.transitions.diagonal[nodes])
 
 
 def inverse_curvature(

@@ -24,6 +24,7 @@ from numpy.typing import NDArray
 
 from fairpagerank.model.graph import Floats
 from fairpagerank.model.problem import Problem
+from fairpagerank.solver.boost.preconditioner import loop_factors
 
 # Bisection steps for a threshold, on a logarithmic scale.
 _BISECTIONS = 30
@@ -67,7 +68,9 @@ class Ranking:
         self, problem: Problem, pool: int, cuts: Sequence[Cut], lead: float, scores: Floats
     ) -> None:
         self.nodes, self._pool = np.flatnonzero(problem.pools[pool]), pool
-        self._damping, self._lead = problem.damping, max(lead, _LEAST_GRADE)
+        self._lead = max(lead, _LEAST_GRADE)
+        # The dual's curvature in each node's multiplier is about this multiple of its share.
+        self._curvatures = problem.damping**2 * loop_factors(problem, self.nodes)
         self.span = slice(len(problem.caps), len(problem.caps) + len(self.nodes))
         self._sides = []
         for at, cut in enumerate(cuts):
@@ -170,13 +173,14 @@ class Ranking:
                 factors = side.factors * spacing[at]
                 furthest = factors * level * factor**side.sign
                 matters = (own != 0) | (side.sign * (furthest - now) > 0)
-                signs = np.full(len(own), side.sign)
-                columns.append([each[matters] for each in (own, now, factors, signs)])
-        own, now, factors, signs = np.concatenate(columns, axis=1)
+                curvatures = self._curvatures[side.constraints[matters]]
+                signs = np.full(len(curvatures), side.sign)
+                columns.append([own[matters], now[matters], factors[matters], curvatures, signs])
+        own, now, factors, curvatures, signs = np.concatenate(columns, axis=1)
 
         def imbalance(level: float) -> float:
             limits = factors * level
-            stepped = own + (limits - now) / (self._damping**2 * (limits + np.abs(now)) / 2)
+            stepped = own + (limits - now) / (curvatures * (limits + np.abs(now)) / 2)
             return float(factors @ (stepped * (signs * stepped > 0)))
 
         if not (at_level := imbalance(level)):
