@@ -44,7 +44,7 @@ def project(tmp_path, monkeypatch):
     ("name", "made"),
     [
         ("README.md", "weights.csv"),
-        ("docs/your-graph.md", "report.html"),
+        pytest.param("docs/your-graph.md", "report.html", marks=pytest.mark.slow),
         ("docs/places-and-lists.md", "lists.csv"),
         ("docs/links.md", "links.csv"),
         pytest.param("docs/pipeline.md", "results/mine/report.html", marks=pytest.mark.slow),

@@ -37,6 +37,7 @@ def test_too_old_a_python_gets_one_sentence_and_makes_nothing(make, tmp_path):
     assert "not 3.10" in result.stderr and len(result.stderr.splitlines()) == 2
 
 
+@pytest.mark.slow
 def test_another_python_s_environment_is_made_again_and_then_kept(make, tmp_path):
     venv = tmp_path / ".venv"
     (venv / "bin").mkdir(parents=True)

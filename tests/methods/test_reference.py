@@ -74,7 +74,10 @@ def test_the_baselines_change_as_published(mirror):
 
 
 @pytest.mark.parametrize("phis", [SOME_PHIS, pytest.param(OTHER_PHIS, marks=pytest.mark.slow)])
-@pytest.mark.parametrize(("name", "kind"), COMPARABLE)
+@pytest.mark.parametrize(
+    ("name", "kind"),
+    [*COMPARABLE[:3], *(pytest.param(*each, marks=pytest.mark.slow) for each in COMPARABLE[3:])],
+)
 def test_gradient_descent_is_as_good_as_published(mirror, name, kind, phis):
     method = "fairgd" if kind == "plain" else "adaptgd"
     losses = published().query("dataset == @name and method == @method and metric == 'loss'")

@@ -35,6 +35,7 @@ def test_the_paper_without_its_data_stops_at_once_with_instructions(project):
     assert not list(project.folder.glob("results/**/*.parquet"))
 
 
+@pytest.mark.slow
 def test_one_failing_job_is_named_and_the_others_finish(project):
     project.configure(
         {"methods.least-change": {"max_loss": 0}, "datasets.example.targets": [{"sales": 1}]}

@@ -52,6 +52,7 @@ def pagerank(project, dataset, row):
     return pd.Series(scores, graph.nodes)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["least-change", "boost"])
 def test_the_stored_weights_meet_each_goal(project, rows, method):
     assert set(rows.stop) == {"target-met"} and (rows.delta_p > 0).all()
@@ -64,6 +65,7 @@ def test_the_stored_weights_meet_each_goal(project, rows, method):
     assert shares.min() == pytest.approx(0.8 / len(shares), rel=0.01)
 
 
+@pytest.mark.slow
 def test_a_row_equals_the_python_call(project, rows):
     files = project.folder / "e.csv", project.folder / "g.csv"
     result = fpr.reweight(*files, target="c>=0.4", method="boost", top=2, **FILMS)
@@ -97,6 +99,7 @@ def test_goals_on_places_and_lists_equal_the_python_call(tmp_path):
     assert list(row.list_after) == pytest.approx(list(result.list_after.values()))
 
 
+@pytest.mark.slow
 def test_the_report_sets_the_methods_side_by_side(project, rows):
     results = project.results()
     table = pd.read_csv(project.folder / "results/small/tables/side-effects-films.csv")
