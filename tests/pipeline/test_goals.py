@@ -96,7 +96,16 @@ def test_goals_on_places_and_lists_equal_the_python_call(tmp_path):
         assert list(row.top_after) == [
             each[top] for top in row.top for each in result.top_after.values()
         ]
+        shown = pd.read_csv(project.folder / f"results/small/tables/top-{name}.csv")
+        assert len(shown) == 2 * len(result.top_after)
+        assert all(
+            each.after == result.top_after[each.group][each.top] for each in shown.itertuples()
+        )
     assert list(row.list_after) == pytest.approx(list(result.list_after.values()))
+    shown = pd.read_csv(project.folder / "results/small/tables/lists-lists.csv", index_col="group")
+    assert shown.after.to_dict() == pytest.approx(result.list_after)
+    page = project.results()["report.html"]
+    assert page.count("part of all users") == 1 and f"{result.list_after['c']:.2%}" in page
 
 
 @pytest.mark.slow

@@ -14,6 +14,7 @@ from fairpagerank.report.study.results import Study
 from fairpagerank.report.study.sheets import (
     RANK_METRICS,
     dataset_sheet,
+    place_sheets,
     rank_sheet,
     side_effect_sheet,
     study_sheets,
@@ -28,7 +29,7 @@ def study_page(study: Study, figures: dict[str, bytes], facts: dict[str, Any]) -
         [Cell(key), Cell(json.dumps(value, ensure_ascii=False))]
         for key, value in facts["settings"].items()
     ]
-    sheets = study_sheets(study)
+    sheets, shown = study_sheets(study), {name: _shown_runs(study, name) for name in study.swept}
     return render(
         "study.html",
         study=study,
@@ -41,7 +42,12 @@ def study_page(study: Study, figures: dict[str, bytes], facts: dict[str, Any]) -
         if study.published
         else None,
         ranks={metric: _rank_tables(study, sheets, metric) for metric in RANK_METRICS},
-        side_effects={name: _side_by_side(study, name) for name in study.swept},
+        side_effects={name: side_effect_sheet(runs) for name, runs in shown.items()},
+        places={
+            name: found
+            for name, runs in shown.items()
+            if (found := place_sheets(runs, study.groups(name)))
+        },
         settings=Sheet(["of", "settings"], settings),
         times=_times(study),
         python=platform.python_version(),
@@ -90,11 +96,9 @@ def _rank_tables(study: Study, sheets: dict[str, Sheet], metric: str) -> list[di
     return sorted(tables, key=lambda table: table["number"] or 99)
 
 
-def _side_by_side(study: Study, dataset: str) -> Sheet:
+def _shown_runs(study: Study, dataset: str) -> pd.DataFrame:
     runs = study.runs
-    return side_effect_sheet(
-        runs[(runs.dataset == dataset) & (runs.aim == shown_aim(study, dataset))]
-    )
+    return runs[(runs.dataset == dataset) & (runs.aim == shown_aim(study, dataset))]
 
 
 def _times(study: Study) -> Sheet:

@@ -83,6 +83,10 @@ class Study:
         ]
         return self.runs[is_wanted]
 
+    def groups(self, dataset: str) -> list[str]:
+        """Those of its first layer."""
+        return list(self.tables["datasets"].set_index("dataset").groups[dataset])
+
     def file_name(self, dataset: str) -> str:
         safe = re.sub(r"[^A-Za-z0-9-]+", "_", dataset)[:60]
         return safe if safe == dataset else f"{safe}_{list(self.labels).index(dataset) + 1}"

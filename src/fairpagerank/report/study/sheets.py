@@ -1,5 +1,6 @@
 """A study's tables."""
 
+from itertools import product
 from typing import Any
 
 import pandas as pd
@@ -24,9 +25,10 @@ def study_sheets(study: Study) -> dict[str, Sheet]:
     sheets = {"datasets": dataset_sheet(study, study.tables["datasets"])}
     for dataset in study.swept:
         name = study.file_name(dataset)
-        sheets[f"side-effects-{name}"] = side_effect_sheet(
-            study.runs[study.runs.dataset == dataset]
-        )
+        own = study.runs[study.runs.dataset == dataset]
+        sheets[f"side-effects-{name}"] = side_effect_sheet(own)
+        for kind, sheet in place_sheets(own, study.groups(dataset)).items():
+            sheets[f"{kind}-{name}"] = sheet
         for ours, suffix in ((False, ""), (True, "-least-change")):
             runs = study.runs_of(ours=ours)
             for metric in RANK_METRICS if len(runs) else ():
@@ -100,6 +102,36 @@ def side_effect_sheet(runs: pd.DataFrame) -> Sheet:
     ]
     header = ["Δ_P" if each == "delta_p" else each.replace("_", " ") for each in _SIDE_EFFECTS]
     return Sheet(["method", _aim_title(runs), "stop", *header], rows)
+
+
+def place_sheets(runs: pd.DataFrame, groups: list[str]) -> dict[str, Sheet]:
+    """`top` and `lists`: these groups' places in each, for one dataset's runs that measured it."""
+    first = ["method", _aim_title(runs)]
+    sheets = {
+        "top": Sheet([*first, "top", "group", "before", "after"], _top_rows(runs, groups)),
+        "lists": Sheet(
+            [*first, "group", "before", "after", "standard error"], _list_rows(runs, groups)
+        ),
+    }
+    return {kind: sheet for kind, sheet in sheets.items() if sheet.rows}
+
+
+def _top_rows(runs: pd.DataFrame, groups: list[str]) -> list[list[Cell]]:
+    return [
+        [Cell(row.variant.label), _aim(row.aim), number(top, ","), Cell(group)]
+        + [number(places[at], ",.5g") for places in (row.top_before, row.top_after)]
+        for row in runs.dropna(subset="top").itertuples()
+        for at, (top, group) in enumerate(product(row.top.tolist(), groups))
+    ]
+
+
+def _list_rows(runs: pd.DataFrame, groups: list[str]) -> list[list[Cell]]:
+    return [
+        [Cell(row.variant.label), _aim(row.aim), Cell(group)]
+        + [number(parts[at], ".2%") for parts in (row.list_before, row.list_after, row.list_error)]
+        for row in runs.dropna(subset="list_after").itertuples()
+        for at, group in enumerate(groups)
+    ]
 
 
 def _aim(aim: str | float) -> Cell:
