@@ -30,6 +30,20 @@ def find_loops(
                 loop[row] = edge - indptr[row] + np.uint64(1)
 
 
+@kernel
+def last_carrier(indptr: ndarray, indices: ndarray) -> int:
+    """The last node that has an edge from a later node, or 0.
+
+    With all rows in one block, `push` leaves no mass for the next sweep at any node after it.
+    """
+    last = np.uint64(0)
+    for row in range(np.uint64(len(indptr) - 1)):
+        for edge in range(indptr[row], indptr[row + np.uint64(1)]):
+            if last < indices[edge] < row:
+                last = np.uint64(indices[edge])
+    return int(last)
+
+
 @inlined
 def _inverse_diagonal(
     row: int, indptr: ndarray, loop: ndarray, entries: ndarray, scale: float

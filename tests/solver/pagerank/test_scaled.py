@@ -62,6 +62,21 @@ def test_solves_and_chunks_equal_the_dense_matrix(seed, is_weighted, spread):
     assert np.abs(values - np.linalg.solve(np.eye(30) - 0.85 * dense, rewards)).max() <= 1e-10
 
 
+@given(seeds, st.integers(0, 30))
+def test_an_undivided_solve_is_right_however_few_nodes_carry_mass(seed, carriers):
+    random = np.random.default_rng(seed)
+    dense = 1.0 * (random.random((30, 30)) < 0.2)
+    dense[:, carriers:] = np.triu(dense)[:, carriers:]
+    problem = Problem.build(
+        Graph.from_matrix(sp.csr_array(dense), [layer(np.arange(30) % 2)]), [[0.5, 0.5]]
+    )
+    walk, poor_start = Walk(problem, is_threaded=False), random.random((30, 1))
+    visits = walk.visits(problem.graph.transitions, problem.restarts, poor_start, 1e-10, 500)
+    dense /= np.maximum(dense.sum(axis=1, keepdims=True), 1)
+    exact = np.linalg.solve(np.eye(30) - 0.85 * dense.T, problem.restarts)
+    assert np.abs(visits - exact).sum() <= 1e-10
+
+
 @given(seeds, st.booleans())
 def test_boosting_a_boosted_graph_multiplies_the_boosts(seed, is_weighted):
     walk, dense = boosted_at_random(seed, is_weighted, 3)

@@ -22,8 +22,6 @@ from fairpagerank.solver.pagerank.walk import CONVERGED, Walk
 from fairpagerank.support.capacity import require_memory
 from fairpagerank.support.messages import option, show_progress
 
-# The users that a thread takes at a time: enough to pay for setting up its solver.
-_BLOCK = 4 * WIDTH
 # A batch's solve holds about this many vectors over the nodes for each user.
 _VECTORS = 10
 # The L1 error of each user's PageRank in a sample, whose own error is far larger.
@@ -75,24 +73,22 @@ def highest_by_class(
     with_spread = solution if solution and solution.spread is not None else None
 
     def rank(_: int, first: int, end: int) -> None:
-        # Each thread has users of its own. Undivided sweeps also converge sooner.
-        walk = Walk(problem, is_threaded=False)
         for start in range(first, end, WIDTH):
             show_progress("Ranking for each user", start / len(users))
             batch = slice(start, min(start + WIDTH, end))
             # A short batch is filled up with repeats, since each width is compiled separately.
             restarts = np.zeros((graph.node_count, WIDTH))
             restarts[np.resize(users[batch], WIDTH), np.arange(WIDTH)] = 1
+            personal = replace(problem, restarts=restarts)
             if with_spread:
-                visits = scores_of(replace(problem, restarts=restarts), with_spread)
+                ranks = scores_of(personal, with_spread)
             else:
-                visits = walk.visits(weights, restarts, np.zeros_like(restarts), error / 2)
-            totals = (np.ones(len(visits)) @ visits)[: batch.stop - start]
+                # Each thread has users of its own. Undivided sweeps also converge sooner.
+                ranks = Walk(personal, is_threaded=False).scores(weights, error)
             found = items[batch], scores[batch]
-            keep_highest(*edges, users[batch], class_of, SCORE_TIE, visits, *found)
-            scores[batch] /= totals[:, None, None]
+            keep_highest(*edges, users[batch], class_of, SCORE_TIE, ranks, *found)
 
     # The solve for added edges has threads of its own.
-    starts = [0] if with_spread else range(0, len(users) or 1, _BLOCK)
+    starts = [0] if with_spread else range(0, len(users) or 1, WIDTH)
     over_blocks(rank, [*starts, len(users)])
     return items, scores

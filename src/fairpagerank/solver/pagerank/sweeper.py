@@ -14,7 +14,8 @@ from fairpagerank.kernels.threads import over_blocks, split_rows, thread_count
 from fairpagerank.model.transitions import Floats, Transitions
 
 _UNSCALED = np.empty(0)
-# A function that makes one sweep, and the array in which it leaves the new state.
+# A function that makes one sweep, and the array in which it leaves the new state. That may have
+# only the first rows, if the others are always 0.
 Sweep = tuple[Callable[[], None], Floats]
 
 
@@ -30,6 +31,11 @@ class Sweeper:
         self._rounds = [self.cuts[start : start + self._threads + 1] for start in starts]
         self._loop = np.zeros(self.cuts[-1], np.int32)
         over_blocks(sweeps.find_loops, self.cuts, *matrix.edges, self._loop)
+        # Only this many of the first nodes carry mass from one sweep to the next, and need to be
+        # accelerated. Where users come before items, they are the users. With blocks, most do.
+        self._carriers = self.cuts[-1]
+        if not is_threaded:
+            self._carriers = 1 + sweeps.last_carrier(*matrix.edges)
 
     def pull(self, matrix: Transitions, rewards: Floats, values: Floats) -> Sweep:
         """For h = rewards + βPh, whose state is `values`."""
@@ -44,6 +50,7 @@ class Sweeper:
 
     def push(self, matrix: Transitions, restarts: Floats, carried: Floats, visits: Floats) -> Sweep:
         """For x = restarts + βPᵀx, whose state is `carried`. Each sweep writes x to `visits`."""
+        carried[self._carriers :] = 0
         # The first vector collects the sum of all blocks, so later rounds need one more.
         private = aligned_empty(self._threads + (len(self._rounds) > 1), *carried.shape)
         arguments = (*self._shared(matrix, carried), restarts, carried, visits)
@@ -58,7 +65,7 @@ class Sweeper:
                 if len(parts) > 1 or len(scale):
                     over_blocks(sweeps.add_up, self.cuts, zero, parts, scale)
 
-        return sweep, private[0]
+        return sweep, private[0, : self._carriers]
 
     def _shared(self, matrix: Transitions, state: Floats) -> tuple[object, ...]:
         return *matrix.edges, *matrix.factors, self._loop, zeros(state.shape[1]), self._damping

@@ -158,6 +158,7 @@ class Walk:
         is_long = edges >= _LONG_SOLVE_EDGES and error <= _LONG_SOLVE_ERROR
         report = partial(show_progress, "Solving for PageRank") if is_long else None
         limits = (tolerance, max_sweeps or enough)
+        state = state[: len(sweep[1])]
         done = accelerate(*sweep, state, self.blocks, damping, *limits, by_largest, report)
         if not (done or max_sweeps or is_small):
             raise ArithmeticError(f"PageRank did not converge to {error:g} in {enough} sweeps.")
