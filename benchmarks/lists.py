@@ -29,19 +29,19 @@ def movielens() -> None:
     inputs = folder / "ratings.csv", folder / "movies.csv"
     options: dict[str, Any] = {"bipartite": True, "weight_column": "rating", "list_size": 20}
     options["group_separator"] = "|"
-    peer = _timed(_igraph_pass(pd.read_csv(inputs[0])))
-    print(f"  {'igraph, every user':<32} {peer[0]:6.2f} s, {peer[1]:6.2f} CPU s")
     works: dict[str, Callable[[], object]] = {
-        "all lists": lambda: fpr.audit(*inputs, **options).lists
+        "igraph, every user": _igraph_pass(pd.read_csv(inputs[0])),
+        "all lists": lambda: fpr.audit(*inputs, **options).lists,
     }
     for goal in ("Documentary>=4%", "Horror>=8%"):
         works[goal] = partial(fpr.reweight, *inputs, list_target=goal, **options)
-    for name, work in works.items():
-        work()
-        wall, cpu = np.median([_timed(work) for _ in range(3)], axis=0)
+        works[goal]()  # compiles
+    # They take turns, so that a noisy minute slows all alike.
+    times = np.median([list(map(_timed, works.values())) for _ in range(5)], axis=0)
+    for name, (wall, cpu) in zip(works, times, strict=True):
         print(
             f"  {name:<32} {wall:6.2f} s, {cpu:6.2f} CPU s: "
-            f"igraph takes {peer[0] / wall:.1f} and {peer[1] / cpu:.1f} times as long"
+            f"igraph takes {times[0, 0] / wall:.1f} and {times[0, 1] / cpu:.1f} times as long"
         )
 
 
