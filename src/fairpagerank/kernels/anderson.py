@@ -2,7 +2,7 @@
 
 The next x is G(x) − Σ_s γ_s ΔG_s, where γ minimises ‖r − Σ_s γ_s Δr_s‖ for the residual
 r = G(x) − x, and Δ is the difference between successive iterations (Walker and Ni, 2011).
-The last DEPTH of Δr and ΔG are kept in `residuals` and `moves`. Since they are differences,
+The last `depth` of Δr and ΔG are kept in `residuals` and `moves`. Since they are differences,
 single precision is enough however small they become.
 """
 
@@ -29,6 +29,7 @@ def accelerate(
     max_sweeps: int,
     by_largest: bool,
     report: Callable[[float], None] | None = None,
+    depth: int = DEPTH,
 ) -> bool:
     """Iterate `state` (n, k) in place. `sweep()` must leave G(state) in `swept`.
 
@@ -39,12 +40,12 @@ def accelerate(
     """
     state, swept = state.reshape(-1), swept.reshape(-1)
     cuts = [len(state) * block // blocks for block in range(blocks + 1)]
-    residuals, moves = np.zeros((2, DEPTH, len(state)), np.float32)
-    products = np.empty((blocks, 2, DEPTH))
-    gram, allowed = np.zeros((DEPTH, DEPTH)), np.inf
+    residuals, moves = np.zeros((2, depth, len(state)), np.float32)
+    products = np.empty((blocks, 2, depth))
+    gram, allowed = np.zeros((depth, depth)), np.inf
     for count in range(max_sweeps):
         sweep()
-        newest, known = (count - 1) % DEPTH, min(count, DEPTH)
+        newest, known = (count - 1) % depth, min(count, depth)
         history = (residuals, moves, newest, known)
         sizes = over_blocks(_record, cuts, state, swept, *history, by_largest, products)
         residual = max(sizes) if by_largest else sum(sizes)
@@ -61,7 +62,7 @@ def accelerate(
         mix = np.zeros(0)
         if known and residual <= allowed:
             mix = _least_squares(gram[:known, :known], with_residual[:known])
-        over_blocks(_advance, cuts, state, swept, residuals, moves, count % DEPTH, mix)
+        over_blocks(_advance, cuts, state, swept, residuals, moves, count % depth, mix)
     return False
 
 
@@ -89,7 +90,7 @@ def _record(
     `products[block]` gets the inner products of each known Δr with the newest one, and with r.
     """
     total = largest = 0.0
-    for slot in range(DEPTH):
+    for slot in range(len(residuals)):
         products[block, 0, slot] = products[block, 1, slot] = 0.0
     for tile in range(first, end, _TILE):
         entries = range(np.uint64(tile), np.uint64(min(tile + _TILE, end)))

@@ -6,7 +6,7 @@ from functools import cached_property, partial
 import numpy as np
 
 from fairpagerank.kernels import sweeps
-from fairpagerank.kernels.anderson import accelerate
+from fairpagerank.kernels.anderson import DEPTH, accelerate
 from fairpagerank.model.problem import Problem
 from fairpagerank.model.transitions import Floats, Transitions, Weights
 from fairpagerank.solver.pagerank.direct import Direct
@@ -159,7 +159,9 @@ class Walk:
         report = partial(show_progress, "Solving for PageRank") if is_long else None
         limits = (tolerance, max_sweeps or enough)
         state = state[: len(sweep[1])]
-        done = accelerate(*sweep, state, self.blocks, damping, *limits, by_largest, report)
+        # A longer history saves sweeps, and costs no more if at most half the nodes are in it.
+        depth = 2 * DEPTH if 2 * len(state) <= nodes else DEPTH
+        done = accelerate(*sweep, state, self.blocks, damping, *limits, by_largest, report, depth)
         if not (done or max_sweeps or is_small):
             raise ArithmeticError(f"PageRank did not converge to {error:g} in {enough} sweeps.")
         return done or max_sweeps > 0
