@@ -1,6 +1,6 @@
 """Node ids: text from files, and any hashable from Python."""
 
-from collections.abc import Hashable, Iterable
+from collections.abc import Iterable
 from contextlib import suppress
 from itertools import repeat
 
@@ -93,15 +93,9 @@ def _equals_in_arrow(keys: TextIds, nodes: TextIds) -> np.ndarray:
 def _as_texts(ids: Ids) -> Ids:
     """The `id_text` of each."""
     if not isinstance(ids, TextIds):
-        return id_array(map(_text, ids.tolist()))
+        return id_array(map(id_text, ids.tolist()))
     if ids.are_numbers:
         return ids
     is_odd = pc.or_(pc.invert(pc.string_is_ascii(ids.values)), pc.ends_with(ids.values, ".0"))
     texts = pa.array(map(id_text, TextIds(ids.values.filter(is_odd))), pa.large_string())
     return TextIds(pc.replace_with_mask(ids.values, is_odd, texts))
-
-
-def _text(node: Hashable) -> str:
-    """`id_text`, with a short cut for nearly all ids."""
-    is_plain = isinstance(node, str) and node.isascii() and not node.endswith(".0")
-    return str(node) if is_plain or type(node) is int else id_text(node)

@@ -15,5 +15,7 @@ def escape(texts: pa.Array) -> pa.Array:
 
 
 def restore(texts: pa.Array) -> pa.Array:
+    if not pc.any(pc.match_substring(texts, "'")).as_py():  # far quicker than the patterns
+        return texts
     texts = pc.replace_substring_regex(texts, f"([\r\n])'({_LINE})", r"\1\2")
     return pc.replace_substring_regex(texts, f"^'({_FORMULA})", r"\1", max_replacements=1)

@@ -19,6 +19,8 @@ def fold(name: Hashable) -> Hashable:
 
 def id_text(node: Hashable) -> str:
     """One program writes 1 as 1.0, and another writes é as two characters."""
+    if type(node) is int or (isinstance(node, str) and node.isascii() and not node.endswith(".0")):
+        return str(node)  # a short cut for nearly all ids
     if isinstance(node, float | np.floating) and node.is_integer():
         return str(int(node))
     text = unicodedata.normalize("NFC", str(node))

@@ -87,7 +87,7 @@ class Column:
         """Whether it describes the edges, as a weight or a date does, or is empty."""
         if self.named and not self.is_numeric:
             return False
-        is_fraction = self.is_numeric and any(re.search("[.,]", each) for each in self.values)
+        is_fraction = self.is_numeric and any("." in each or "," in each for each in self.values)
         return (
             ends_in(self.title, PROPERTIES)
             or (is_fraction and self.coverage < 0.5)
