@@ -14,7 +14,6 @@ from numpy import ndarray
 from fairpagerank.kernels.jit import kernel
 from fairpagerank.kernels.threads import over_blocks
 
-DEPTH = 4
 # Entries handled at a time, so that the passes over them stay in the first-level cache.
 _TILE = 512
 
@@ -28,8 +27,8 @@ def accelerate(
     tolerance: float,
     max_sweeps: int,
     by_largest: bool,
+    depth: int,
     report: Callable[[float], None] | None = None,
-    depth: int = DEPTH,
 ) -> bool:
     """Iterate `state` (n, k) in place. `sweep()` must leave G(state) in `swept`.
 

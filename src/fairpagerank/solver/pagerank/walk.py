@@ -6,7 +6,7 @@ from functools import cached_property, partial
 import numpy as np
 
 from fairpagerank.kernels import sweeps
-from fairpagerank.kernels.anderson import DEPTH, accelerate
+from fairpagerank.kernels.anderson import accelerate
 from fairpagerank.model.problem import Problem
 from fairpagerank.model.transitions import Floats, Transitions, Weights
 from fairpagerank.solver.pagerank.direct import Direct
@@ -22,6 +22,8 @@ _SLOW_SWEEPS = 100
 _TINY_NODES, _SMALL_NODES, _FEW_EDGES = 200, 2000, 4
 # A solve assumes that Σx is at least this part of what it was in the last.
 _LEAST_TOTAL = 0.9
+# Anderson acceleration remembers this many sweeps.
+_DEPTH = 4
 # A solve on this many edges, to this error, takes long enough to show its progress.
 _LONG_SOLVE_EDGES, _LONG_SOLVE_ERROR = 20_000_000, 1e-6
 
@@ -160,8 +162,8 @@ class Walk:
         limits = (tolerance, max_sweeps or enough)
         state = state[: len(sweep[1])]
         # A longer history saves sweeps, and costs no more if at most half the nodes are in it.
-        depth = 2 * DEPTH if 2 * len(state) <= nodes else DEPTH
-        done = accelerate(*sweep, state, self.blocks, damping, *limits, by_largest, report, depth)
+        depth = 2 * _DEPTH if 2 * len(state) <= nodes else _DEPTH
+        done = accelerate(*sweep, state, self.blocks, damping, *limits, by_largest, depth, report)
         if not (done or max_sweeps or is_small):
             raise ArithmeticError(f"PageRank did not converge to {error:g} in {enough} sweeps.")
         return done or max_sweeps > 0
